@@ -1,0 +1,1 @@
+"""The vocabulary in which a protocol is described: fields, layouts, predicates and rules."""
