@@ -1,0 +1,1 @@
+"""From capture files to ordered byte streams. Nothing here knows an exchange protocol."""
