@@ -1,0 +1,1 @@
+"""From byte streams to messages, findings and verdicts. Nothing here does I/O."""

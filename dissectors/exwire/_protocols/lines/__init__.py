@@ -1,0 +1,1 @@
+"""What BSE's two fixed-width text protocols share."""

@@ -1,0 +1,1 @@
+"""Invented traffic, for samples, tests and benchmarks."""
