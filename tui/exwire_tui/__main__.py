@@ -1,0 +1,3 @@
+from exwire_tui._main import main
+
+main()

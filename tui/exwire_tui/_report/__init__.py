@@ -1,0 +1,1 @@
+"""Draw results as text, JSON, JUnit and CSV."""

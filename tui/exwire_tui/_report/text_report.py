@@ -1,0 +1,106 @@
+"""The report that a person reads: sessions with their verdicts, then the findings."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+import exwire
+from exwire._wording import counted, joined
+from exwire_tui._report.diagnostics import Problem, problem_lines, problems
+from exwire_tui._report.results import Diagnostic, Results, nothing_found, other_traffic
+from exwire_tui._report.statistics_report import statistics_lines
+from exwire_tui._terminal import OUTCOME_STYLES, QUIET, Line, wrapped
+
+_HEADINGS = {"id": "#", "protocol": "Protocol", "client": "Client", "exchange": "Exchange", "user": "User"}
+_MESSAGES = "Messages"
+
+
+def text_report(results: Results, columns: int) -> Iterator[Line]:
+    if results.outcomes:
+        yield from _session_table(results, columns)
+        yield []
+    for problem in _problems(results):
+        yield from problem_lines(problem, columns)
+        yield []
+    if results.statistics and results.outcomes:
+        yield from statistics_lines(results.statistics.as_json())
+    yield from _summary(results, columns)
+
+
+def _stories(results: Results) -> Iterator[Iterator[exwire.Session]]:
+    """A client that reconnects with the same fault is one story."""
+    grouped = groupby(results.sessions(by_story=True), key=lambda session: session.same_as or session.id)
+    return (sessions for _, sessions in grouped)
+
+
+def _session_table(results: Results, columns: int) -> Iterator[Line]:
+    widths = {name: max(results.widths[name], len(title)) for name, title in _HEADINGS.items()}
+    yield [
+        (
+            "  ".join(
+                [*(_HEADINGS[name].ljust(size) for name, size in widths.items()), _MESSAGES, "Outcome"]
+            ),
+            QUIET,
+        )
+    ]
+    lead: Line = [(" " * (widths["id"] + 2), "")]
+    current_input = None
+    for story in _stories(results):
+        session = next(story)
+        if len(results.run.sources) > 1 and session.input != current_input:
+            yield [(current_input := session.input, "underline")]
+        cells = [str(getattr(session, name) or "-").ljust(size) for name, size in widths.items()]
+        row = "  ".join([*cells, f"{session.messages:>{len(_MESSAGES)},}", ""])
+        yield [(row, "bold"), (session.outcome, OUTCOME_STYLES[session.outcome])]
+        yield from wrapped(lead, session.verdict, columns)
+        attempts, last = 0, session
+        for repeat in story:
+            attempts, last = attempts + 1, repeat
+        if attempts:
+            again = f"The client connected {counted(attempts, 'more time')} with the same fault"
+            yield from wrapped(lead, f"{again}, last in session {last.id}.", columns)
+
+
+def _problems(results: Results) -> Iterator[Problem]:
+    for story in _stories(results):
+        yield from problems_of(results, story)
+    yield from problems(results.diagnostics(None), ())
+
+
+def problems_of(results: Results, sessions: Iterable[exwire.Session]) -> list[Problem]:
+    unlisted: Counter[tuple[str, str | None]] = Counter()
+
+    def diagnostics() -> Iterator[Diagnostic]:
+        for session in sessions:
+            unlisted.update({(rule, field): count for rule, field, count in session.unlisted})
+            yield from results.diagnostics(session.id)
+
+    def counts() -> Iterator[tuple[str, str | None, int]]:
+        yield from ((rule, field, count) for (rule, field), count in unlisted.items())
+
+    return problems(diagnostics(), counts())
+
+
+def _summary(results: Results, columns: int) -> Iterator[Line]:
+    run = results.run
+    if not results.outcomes:
+        yield from wrapped([], nothing_found(run), columns, "bold")
+        if run.other_traffic["TCP connection", "unrecognised"]:
+            yield from wrapped(
+                [], "If you know the exchange's port, name it with --decode-as PORT=PROTOCOL.", columns
+            )
+        return
+    outcomes = joined(
+        f"{results.outcomes[name]:,} {name}" for name in OUTCOME_STYLES if results.outcomes[name]
+    )
+    counts = f"{counted(results.errors, 'error')} and {counted(results.warnings, 'warning')}"
+    scope = f"{counted(results.messages, 'message')}, {counted(run.frames, 'packet')}"
+    style = "bold red" if results.errors else "bold yellow" if results.warnings else "bold green"
+    yield from wrapped(
+        [(counts, style)],
+        f" in {counted(results.outcomes.total(), 'session')} ({outcomes}), {scope}.",
+        columns,
+        indent=0,
+    )
+    if others := other_traffic(run):
+        yield from wrapped([], f"Also seen: {joined(others)}.", columns, QUIET)

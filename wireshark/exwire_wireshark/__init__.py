@@ -1,0 +1,1 @@
+"""exwire's link to Wireshark."""
