@@ -1,0 +1,1 @@
+"""Measurements of speed and memory. Each prints ratios taken in one run."""
