@@ -67,10 +67,9 @@ def _iml_order(talk: Talk, dice: random.Random, number: int, faulty: bool) -> No
         "scheme_code": dice.choice(_SCHEMES),
         "client_code": _investor(dice)[0],
         "amount": "1.5" if faulty else dice.randrange(2, 400) * 500,
-        "mobile": f"9{dice.randrange(10**9):09}",
         "reference": f"R{number}",
     }
-    talk.say(1000, **order)
+    talk.say(1000, **order, mobile=f"9{dice.randrange(10**9):09}")
     talk.say(1001, **order, order_number=str(10**6 + number), **({"action": "XXX"} if faulty else {}))
 
 
