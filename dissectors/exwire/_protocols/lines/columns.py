@@ -107,8 +107,10 @@ def implied_checks(protocol: Protocol, layout: Layout) -> list[Check]:
             *layout.checks,
         ]
     status = [field for field in fields if field.name == protocol.status_field]
-    own = [field for field in fields if field not in status and not _is_echo(protocol, layout, field)]
     # A refusal may leave its other fields in any state.
+    if layout.refusal:
+        return _type_checks(When(), status)
+    own = [field for field in fields if field not in status and not _is_echo(protocol, layout, field)]
     accepted = when(equals(protocol.status_field, 0), "when the request succeeded") if status else When()
     return [*_type_checks(When(), status), *_type_checks(accepted, own), *layout.checks]
 

@@ -176,6 +176,7 @@ class NnfFramer(Framer):
         swapped = self._little_endian_fields(data, extent)
         message, faults = self._identify(data, extent, swapped)
         numbered = extent.prefix and extent.evidence != "none" and not swapped
+        self._numbers.known &= bool(extent.prefix)
         if swapped:
             self.session.report(frame_faults.byte_order_fault(message, swapped))
             self._numbers.last[0] += 1
