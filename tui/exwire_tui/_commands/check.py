@@ -11,6 +11,7 @@ from exwire_tui import _terminal
 from exwire_tui._arguments.analysis import Analysis, analysis_options
 from exwire_tui._arguments.groups import with_groups
 from exwire_tui._arguments.inputs import Inputs, input_options
+from exwire_tui._live.closing_report import closing_report
 from exwire_tui._progress import with_progress
 from exwire_tui._report.json_report import write_json
 from exwire_tui._report.junit_report import write_junit
@@ -35,17 +36,27 @@ def check(
     """Name every session, say how it ended, and point at the bytes at fault.
 
     Exits 0 with no error, 1 with one, 2 if the input or the call is unusable, and 3 if the input
-    holds no exchange traffic.
+    holds no exchange traffic. On live input, findings print as they happen and Ctrl-C ends the report.
     """
     run = inputs.open(analysis.options, messages=stats)
     results = Results(run, strict=strict or analysis.strict, statistics=stats, excerpts=output != Format.json)
     with closing(results):
-        for events in with_progress(run):
-            results.add(events)
+        told = _gather(results, output)
         if output == Format.json:
             write_json(results, sys.stdout)
         elif output == Format.junit:
             write_junit(results, sys.stdout)
         else:
-            _terminal.write(text_report(results, _terminal.width()))
+            _terminal.write((closing_report if told else text_report)(results, _terminal.width()))
         return results.status
+
+
+def _gather(results: Results, output: Format) -> bool:
+    """Read the run to its end, and return whether its findings were printed as they happened."""
+    if results.run.live:
+        from exwire_tui._live.watching import narrate
+
+        return narrate(results, as_text=output == Format.text)
+    for events in with_progress(results.run):
+        results.add(events)
+    return False

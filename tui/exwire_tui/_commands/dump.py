@@ -10,7 +10,9 @@ import typer
 from exwire._analysis.finding import Finding
 from exwire._analysis.message import Message
 from exwire._analysis.orders import concerns_order
+from exwire._analysis.session import Event
 from exwire._filter import compile_filter
+from exwire._run import Run
 from exwire_tui import _terminal
 from exwire_tui._arguments.analysis import Analysis, analysis_options
 from exwire_tui._arguments.groups import with_groups
@@ -56,7 +58,7 @@ def dump(
     run = inputs.open(analysis.options, messages=True)
     write = listings.WRITERS[output](sys.stdout, chosen, reveal)
     printed = False
-    for events in iter(run) if sys.stdout.isatty() else with_progress(run):
+    for events in _batches(run):
         messages: Iterable[Message] = [event for event in events if isinstance(event, Message)]
         if order is not None:
             messages = _life_of(order, messages)
@@ -64,13 +66,24 @@ def dump(
             write(message)
             printed = True
         sys.stdout.flush()
-        _warn(event.text for event in events if _is_a_loss(event) and isinstance(event, Finding))
+        findings = [event for event in events if isinstance(event, Finding)]
+        _warn(finding.text for finding in findings if _is_a_loss(finding))
+        if run.live:
+            _warn(_belated(findings, events))
     if not run.sessions:
         _warn([nothing_found(run)])
         return NO_EXCHANGE_TRAFFIC
     if order is not None and not printed:
         _warn([f"No message concerns order {order}."])
     return FINE
+
+
+def _batches(run: Run) -> Iterator[list[Event]]:
+    if run.live:
+        from exwire_tui._live.watching import until_interrupted
+
+        return until_interrupted(run)
+    return iter(run) if sys.stdout.isatty() else with_progress(run)
 
 
 def _life_of(order: str, messages: Iterable[Message]) -> Iterator[Message]:
@@ -83,8 +96,17 @@ def _life_of(order: str, messages: Iterable[Message]) -> Iterator[Message]:
             yield message
 
 
-def _is_a_loss(event: object) -> bool:
-    return isinstance(event, Finding) and event.blame == "capture" and event.rule.severity == "warning"
+def _is_a_loss(finding: Finding) -> bool:
+    return finding.blame == "capture" and finding.rule.severity == "warning"
+
+
+def _belated(findings: list[Finding], events: list[Event]) -> Iterator[str]:
+    """Findings on messages that were printed before they were known, such as an unanswered request."""
+    fresh = {event for event in events if isinstance(event, Message)} if findings else set()
+    for finding in findings:
+        if (message := finding.message) and message not in fresh and not _is_a_loss(finding):
+            rule = finding.rule
+            yield f"{message.session.id}:{message.number} {rule.severity}[{rule.name}]: {finding.text}"
 
 
 def _warn(texts: Iterable[str]) -> None:

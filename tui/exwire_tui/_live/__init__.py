@@ -1,0 +1,1 @@
+"""Tell a person what happens on a live capture."""
