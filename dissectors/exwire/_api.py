@@ -19,13 +19,23 @@ def analyse(
     ignore: Iterable[str] = (),
     settings: Mapping[str, str] | None = None,
     decode_as: Mapping[int, str] | None = None,
+    ibbs_key_file: str | os.PathLike[str] | None = None,
+    tls_keylog: str | os.PathLike[str] | None = None,
+    masters: Iterable[str | os.PathLike[str]] = (),
 ) -> Iterator[_records.Message | _records.Finding | _records.Session]:
     """Yield each message and finding as it is read, and each session as it ends.
 
     The arguments mean what the options of `exwire dump` and `exwire check` do. An input or option
     that cannot be used raises `InputError` or `UsageError`.
     """
-    options = make_options(ignore=ignore, settings=settings, decode_as=decode_as)
+    options = make_options(
+        ignore=ignore,
+        settings=settings,
+        decode_as=decode_as,
+        ibbs_key_file=ibbs_key_file,
+        tls_keylog=tls_keylog,
+        masters=masters,
+    )
     return _records_of(Run(open_sources(inputs, merge=merge), options, messages=True), reveal=reveal)
 
 
@@ -35,9 +45,19 @@ def check(
     ignore: Iterable[str] = (),
     settings: Mapping[str, str] | None = None,
     decode_as: Mapping[int, str] | None = None,
+    ibbs_key_file: str | os.PathLike[str] | None = None,
+    tls_keylog: str | os.PathLike[str] | None = None,
+    masters: Iterable[str | os.PathLike[str]] = (),
 ) -> _records.Report:
     """Read the inputs to their end, and return their sessions and findings."""
-    options = make_options(ignore=ignore, settings=settings, decode_as=decode_as)
+    options = make_options(
+        ignore=ignore,
+        settings=settings,
+        decode_as=decode_as,
+        ibbs_key_file=ibbs_key_file,
+        tls_keylog=tls_keylog,
+        masters=masters,
+    )
     run = Run(open_sources(inputs, merge=merge), options, messages=False)
     records = list(_records_of(run, reveal=False))
     sessions = [record for record in records if isinstance(record, _records.Session)]

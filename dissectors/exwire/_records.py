@@ -71,6 +71,9 @@ class Finding:
     expected: str | None
     found: str | None
     input: str
+    #: From 1, in a file or an HTTP body. In a delimited file, the column counts fields.
+    line: int | None = None
+    column: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

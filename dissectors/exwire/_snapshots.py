@@ -55,6 +55,8 @@ def message_record(message: Message, *, reveal: bool) -> _records.Message:
 
 
 def finding_record(finding: Finding, input_name: str) -> _records.Finding:
+    # What was decrypted, decompressed or decoded has no offset on the wire.
+    on_the_wire = finding.message is None or finding.message.layout.size > 0
     return _records.Finding(
         session=finding.session.id if finding.session else None,
         message=finding.message.number if finding.message else None,
@@ -63,14 +65,16 @@ def finding_record(finding: Finding, input_name: str) -> _records.Finding:
         severity=finding.rule.severity,
         blame=finding.blame,
         field=finding.field,
-        offset=finding.offset,
-        length=finding.length,
+        offset=finding.offset if on_the_wire else None,
+        length=finding.length if on_the_wire else None,
         cause=finding.cause,
         predicts=finding.predicts,
         text=finding.text,
         help=finding.help,
         expected=finding.expected,
         found=finding.found,
+        line=finding.line,
+        column=finding.column,
         input=input_name,
     )
 

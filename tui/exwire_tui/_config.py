@@ -13,6 +13,9 @@ _KINDS = {
     "ignore": (list, "a list"),
     "set": (dict, "a table"),
     "decode-as": (dict, "a table"),
+    "ibbs-key-file": (str, "a path"),
+    "tls-keylog": (str, "a path"),
+    "master": (list, "a list of paths"),
 }
 
 
@@ -23,6 +26,9 @@ class Config(NamedTuple):
     ignore: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     decode_as: tuple[str, ...] = ()
+    ibbs_key_file: str | None = None
+    tls_keylog: str | None = None
+    masters: tuple[str, ...] = ()
 
 
 def load_config(path: str | None) -> Config:
@@ -45,11 +51,19 @@ def load_config(path: str | None) -> Config:
             raise UsageError(f"{path}: there is no key {key!r}; there are {joined(_KINDS)}")
         if not isinstance(value, _KINDS[key][0]):
             raise UsageError(f"{path}: {key} must be {_KINDS[key][1]}")
+    folder = os.path.dirname(path)
+
+    def beside(name: object) -> str:
+        return os.path.join(folder, os.path.expanduser(str(name)))
+
     return Config(
         table.get("strict", False),
         tuple(map(str, table.get("ignore", ()))),
         tuple(_assignments(table.get("set", {}))),
         tuple(_assignments(table.get("decode-as", {}))),
+        beside(table["ibbs-key-file"]) if "ibbs-key-file" in table else None,
+        beside(table["tls-keylog"]) if "tls-keylog" in table else None,
+        tuple(map(beside, table.get("master", ()))),
     )
 
 

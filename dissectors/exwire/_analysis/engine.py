@@ -58,6 +58,9 @@ class Engine:
         found["packet", "cut short by the capture"] = self._demux.cut_short
         return +found
 
+    def learn_secrets(self, key_logs: Sequence[bytes]) -> None:
+        """Take the TLS key logs that the capture itself has held so far."""
+
     def feed(self, packets: Sequence[Packet]) -> list[Event]:
         if packets:
             self._demux.feed(packets)

@@ -32,12 +32,16 @@ class Finding:
     found: str | None = None
     #: Advice for this case, where the rule's own is too general.
     advice: str = ""
+    #: From 1, in a file or an HTTP body. In a delimited file, the column counts fields.
+    line: int | None = None
+    column: int | None = None
 
     @property
     def help(self) -> str:
         text = self.advice or (self.rule.cause(self.cause).help if self.cause else self.rule.help)
         if self.message:
-            text = text.replace(" CODE`", f" {self.message.layout.code or ''}".rstrip() + "`")
+            layout = self.message.layout
+            text = text.replace(" CODE`", f" {layout.code or getattr(layout, 'key', '')}".rstrip() + "`")
             text = text.replace("explain PROTOCOL", f"explain {self.message.session.protocol.name}")
         return text
 

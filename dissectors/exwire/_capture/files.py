@@ -6,6 +6,8 @@ import stat
 import sys
 from collections.abc import Iterator
 from io import FileIO
+from itertools import chain
+from typing import TypeVar
 
 from exwire._capture import pcap, pcapng
 from exwire._capture.compression import decompressed
@@ -15,6 +17,7 @@ from exwire._printable import printable
 
 STANDARD_INPUT = "-"
 _READ_SIZE = 1 << 18
+_Piece = TypeVar("_Piece")
 _CONVERT = "convert it with `editcap -F pcapng`"
 _OTHER_FILES = (
     (rb"PK\x03\x04|7z\xbc\xaf|Rar!|.{257}ustar", "is an archive; unpack it first"),
@@ -23,7 +26,7 @@ _OTHER_FILES = (
     (rb"\xff\xfe|\xfe\xff", "is UTF-16 text; PowerShell's `>` does that to a capture, so use -w FILE"),
     (rb"\n\r*\n|\r\n\r", "looks like a pcapng file spoilt by a text-mode transfer; copy it as binary"),
     (rb"\d\d:\d\d:\d\d\.\d+ ", "is tcpdump's printed output, not a capture; use `tcpdump -w FILE`"),
-    (rb"[\t\n\r -~]+\Z", "is text, not a pcap or pcapng capture"),
+    (rb"[\t\n\r -~]+\Z", "is text, not a pcap or pcapng capture, nor one of the exchanges' files"),
 )
 
 
@@ -34,25 +37,44 @@ class NotACaptureError(InputError):
 class CaptureFile:
     """A capture whose header has been read. Iterating reads the rest and closes it."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], *, any_kind: bool = False) -> None:
+        """With `any_kind`, a file that is no capture opens too, and `content` reads it."""
         self.name = "standard input" if path == STANDARD_INPUT else printable(os.fspath(path))
         #: Bytes of the file, as stored, that have been read.
         self.position = 0
         #: What stopped the reading early, as a sentence.
         self.damage: list[str] = []
+        #: The TLS key logs that a pcapng has held so far.
+        self.secrets: list[bytes] = []
+        #: Why it is no capture, as a sentence. Blank for a capture.
+        self.refusal = ""
+        #: The first bytes of a file that is no capture.
+        self.head = b""
         self._file = self._open(path)
         try:
             status = os.fstat(self._file.fileno())
             #: None for a pipe.
             self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
             self._batches = self._begin()
+            if self.refusal and not (any_kind and self.head):
+                raise NotACaptureError(self.refusal)
         except BaseException:
             self.close()
             raise
 
     def __iter__(self) -> Iterator[list[Packet]]:
+        if self.refusal:
+            self.close()
+            raise NotACaptureError(self.refusal)
+        return self._to_the_end(self._batches)
+
+    def content(self) -> Iterator[bytes]:
+        """The bytes, decompressed, of a file that is no capture."""
+        return self._to_the_end(chain([self.head], iter(self._read, b"")))
+
+    def _to_the_end(self, pieces: Iterator[_Piece]) -> Iterator[_Piece]:
         try:
-            yield from self._batches
+            yield from pieces
         except DamageError as damage:
             self.damage.append(f"{self.name} {damage}")
         finally:
@@ -92,8 +114,10 @@ class CaptureFile:
         if head[:4] in pcap.FORMATS:
             return pcap.read_pcap(head, read)
         if head[:4] == pcapng.MAGIC and head[8:12] in pcapng.BYTE_ORDERS:
-            return pcapng.read_pcapng(head, read)
-        raise NotACaptureError(f"{self.name} {_what_it_is(head[:1024])}")
+            return pcapng.read_pcapng(head, read, self.secrets)
+        self.head, self._read = head, read
+        self.refusal = f"{self.name} {_what_it_is(head[:1024])}"
+        return iter(())
 
 
 def _at_least(size: int, read: Read) -> bytes:

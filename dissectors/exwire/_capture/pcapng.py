@@ -14,6 +14,7 @@ _SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 0x0A0D0D0A
 #: Journal, system call and custom blocks hold no packet, but Wireshark numbers them as frames.
 _NUMBERED_BLOCKS = frozenset({9, 0x204, 0x216, 0x221, 0xBAD, 0x40000BAD})
 _TIME_RESOLUTION, _TIME_OFFSET = 9, 14
+_SECRETS, _TLS_KEY_LOG = 10, 0x544C534B
 _SMALLEST_BLOCK = 12
 
 
@@ -25,7 +26,8 @@ class _Interface(NamedTuple):
 
 
 class _Parser:
-    def __init__(self) -> None:
+    def __init__(self, secrets: list[bytes]) -> None:
+        self._secrets = secrets
         self.number = 0
         self._time = 0
         self._start_section("<")
@@ -82,6 +84,10 @@ class _Parser:
             data = block[12:-4][: min(wire_size, snap_length or wire_size)]
             self.number += 1
             packets.append((self.number, self._time, link_type, data, wire_size))
+        elif kind == _SECRETS:
+            secrets_type, size = struct.unpack_from(self._order + "II", block, 8)
+            if secrets_type == _TLS_KEY_LOG:
+                self._secrets.append(block[16:-4][:size])
         elif kind in _NUMBERED_BLOCKS:
             self.number += 1
 
@@ -100,9 +106,9 @@ class _Parser:
         return _Interface(link_type, snap_length, ticks_per_second, offset)
 
 
-def read_pcapng(buffer: bytes, read: Read) -> Iterator[list[Packet]]:
-    """Yield the packets of each read."""
-    parser = _Parser()
+def read_pcapng(buffer: bytes, read: Read, secrets: list[bytes] | None = None) -> Iterator[list[Packet]]:
+    """Yield the packets of each read, and add any TLS key logs to `secrets`."""
+    parser = _Parser([] if secrets is None else secrets)
     while True:
         packets: list[Packet] = []
         try:

@@ -5,6 +5,7 @@ import os
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from itertools import chain
 from typing import Protocol
 
@@ -33,23 +34,28 @@ class Source(Protocol):
 
 
 class DeferredFile:
-    """A capture that was found readable, and is opened again only when its turn comes.
+    """A file that was found readable, and is opened again only when its turn comes.
 
-    A folder can hold more files than a process may keep open.
+    A folder can hold more files than a process may keep open. A file that is no capture may still
+    be one of the exchanges', which `Run` finds out; asked for packets, it raises `InputError`.
     """
 
-    def __init__(self, path: str) -> None:
-        self._path = path
-        self._capture = CaptureFile(path)
+    def __init__(self, path: str, folder: str | None = None) -> None:
+        self.path = path
+        #: The folder that the user named, if the file was only found there.
+        self.folder = folder
+        self._capture = CaptureFile(path, any_kind=True)
+        self.refusal = self._capture.refusal
         self.name, self.size = self._capture.name, self._capture.size
         self._reopens = self.size is not None and path != STANDARD_INPUT
         #: The time of the first packet, where that can be seen without using up a pipe.
         self.start = 0
         self._begun = False
         if self._reopens:
-            batches = iter(self._capture)
+            batches = iter(() if self.refusal else self._capture)
             self.start = next((batch[0][1] for batch in batches if batch), 0)
             self._capture.close()
+            self._capture.head = b""
 
     @property
     def position(self) -> int:
@@ -59,11 +65,27 @@ class DeferredFile:
     def damage(self) -> list[str]:
         return self._capture.damage if self._begun else []
 
+    @property
+    def secrets(self) -> list[bytes]:
+        return self._capture.secrets if self._begun else []
+
     def __iter__(self) -> Iterator[list[Packet]]:
+        return iter(self._begin())
+
+    def content(self) -> Iterator[bytes]:
+        return self._begin().content()
+
+    def head(self) -> bytes:
+        if not self._reopens:
+            return self._capture.head
+        with closing(CaptureFile(self.path, any_kind=True)) as file:
+            return file.head
+
+    def _begin(self) -> CaptureFile:
         if self._reopens:
-            self._capture = CaptureFile(self._path)
+            self._capture = CaptureFile(self.path, any_kind=True)
         self._begun = True
-        return iter(self._capture)
+        return self._capture
 
 
 class Merged:
@@ -82,6 +104,10 @@ class Merged:
     @property
     def damage(self) -> list[str]:
         return [text for file in self._files for text in file.damage]
+
+    @property
+    def secrets(self) -> list[bytes]:
+        return [log for file in self._files for log in file.secrets]
 
     def __iter__(self) -> Iterator[list[Packet]]:
         batch: list[Packet] = []
@@ -116,7 +142,14 @@ def open_sources(inputs: Iterable[str | os.PathLike[str]], *, merge: bool = Fals
     files = [
         file for path in paths for file in (_folder(path) if os.path.isdir(path) else [DeferredFile(path)])
     ]
-    return [Merged(files)] if merge and len(files) > 1 else list(files)
+    captures = [file for file in files if not file.refusal]
+    if merge and len(captures) > 1:
+        return [Merged(captures), *(file for file in files if file.refusal)]
+    return list(files)
+
+
+def empty_folder(path: str) -> InputError:
+    return InputError(f"{printable(path)} holds no pcap or pcapng capture, and none of the exchanges' files")
 
 
 def _folder(path: str) -> list[DeferredFile]:
@@ -130,11 +163,11 @@ def _folder(path: str) -> list[DeferredFile]:
             member = os.path.join(folder, name)
             try:
                 if os.path.isfile(member) and not name.startswith("."):
-                    files.append(DeferredFile(member))
+                    files.append(DeferredFile(member, path))
             except NotACaptureError:
                 continue
     if not files:
-        raise InputError(f"{printable(path)} holds no pcap or pcapng capture")
+        raise empty_folder(path)
     return files
 
 

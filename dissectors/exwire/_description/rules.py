@@ -97,6 +97,57 @@ _MESSAGE_RULES = (
     Rule("message.terminator", "error", "The line has no newline.",
          "IML and iBBS read up to a newline. Without one the receiver goes on waiting, or joins the "
          "message to the next.", "End every message with LF or CRLF."),
+    Rule("message.syntax", "error", "The HTTP, XML or JSON cannot be parsed.",
+         "Nothing after the fault can be read, so the values there are not judged.",
+         "Write the message with an HTTP, XML or JSON library, not by joining strings."),
+    Rule("message.unreadable", "warning", "A body, file or line was not checked.",
+         "It is past one of exwire's limits, or is of no kind that the document describes. "
+         "Whatever follows it is still checked.",
+         "Split what is too large, and look for what made it so."),
+)
+
+_IBBS_HTTP_RULES = (
+    Rule("ibbs.checksum", "error", "The MD5 of an order sent over HTTP is wrong.",
+         "CHECKSUM is the MD5, in lower-case hexadecimal, of MEMBERCODE, LOGINID and the text of each "
+         "element in the schema's order, with nothing between them.",
+         "Hash the member code, the login and every element, after the last change to any of them.", (
+             Cause("upper-case", "The MD5 is in upper case.", "Spell the digest in lower case."),
+             Cause("includes-password", "The MD5 covers the password too.",
+                   "Leave PASSWORD and ORDERCOUNT out of the hash."),
+             Cause("elements-only", "The MD5 leaves out the member code and the login.",
+                   "Put MEMBERCODE and LOGINID before the elements."),
+             Cause("login-first", "The MD5 has the login before the member code.",
+                   "Put MEMBERCODE first, then LOGINID."))),
+    Rule("ibbs.encoding", "error", "OReq is not encrypted and encoded as the exchange expects.",
+         "OReq is the XML, encrypted with AES-128-CBC whose IV is the key, then in Base64, then "
+         "URL-encoded.", "Encrypt the XML, encode it in Base64, and URL-encode that once.", (
+             Cause("not-url-encoded", "The Base64 was not URL-encoded.",
+                   "URL-encode the Base64: a server reads each + in a form as a blank."),
+             Cause("encoded-twice", "The Base64 was URL-encoded twice.",
+                   "Give the HTTP library the plain Base64: it encodes the form itself."),
+             Cause("not-encrypted", "The XML was sent without encryption.",
+                   "Encrypt the XML, and change the password, which went out in the clear."),
+             Cause("wrong-iv", "The IV is not the key.", "Use the 16 bytes of the key as the IV too."),
+             Cause("other-key", "The key is not that of the rest of the session.",
+                   "Use the exchange's key as UTF-8, cut or padded with zeros to 16 bytes."))),
+)
+
+_FILE_RULES = (
+    Rule("file.form", "error", "A file is not laid out as the exchange reads and writes it.",
+         "This is reported once, and the records are then checked as if it had been mended.",
+         "Use the file as it was made, without saving it from a spreadsheet.", (
+             Cause("title-row", "The file begins with a title row.", "Remove the title row."),
+             Cause("separator", "The columns are parted by the wrong character.",
+                   "Save the file with the format's own separator. A spreadsheet takes its separator "
+                   "from the regional settings."),
+             Cause("no-header", "The header record is missing.", "Put the header record on the first line."),
+             Cause("workbook", "The file was saved as a workbook.", "Save the file as delimited text."),
+             Cause("text", "The file was saved as text.", "Save the file as an Excel workbook."))),
+    Rule("file.name", "error", "A file's name has an impossible date or batch number.",
+         "A name that follows the exchange's convention is judged by it. Under any other name, a "
+         "file is known by its columns and the name is not judged.", "Correct the file's name."),
+    Rule("file.titles", "warning", "A file lacks the column titles that its format has.",
+         "A program that skips the first line would lose a record.", "Fetch the file again."),
 )
 
 _FIX_FIELD = "`exwire explain PROTOCOL CODE` lists the rules for each field."
@@ -146,6 +197,18 @@ _FIELD_RULES = (
          "An IFSC is four letters, a zero, and six letters or digits.", "Correct the bank's IFSC."),
     Rule("field.mobile", "error", "A mobile number is malformed.",
          "A mobile number is ten digits.", "Send the number without a country code or leading 0."),
+    Rule("field.length", "error", "A value or a list is longer than the document allows.",
+         "In XML, JSON and delimited files, each field has a greatest length.", _FIX_FIELD),
+    Rule("field.order", "error", "The elements of the XML are out of order.",
+         "The schema is a sequence, and the checksum follows it.",
+         "Write the elements in the order of `exwire explain PROTOCOL CODE`."),
+    Rule("field.duplicate", "error", "A record repeats an earlier one.",
+         "Two records of an upload agree in everything but, at most, their ids, which the exchange "
+         "does not look at.", "Send each holding once."),
+    Rule("field.rewritten", "error", "A spreadsheet has rewritten dates or numbers.",
+         "On saving, a spreadsheet spells dates in its own way, drops leading zeros and rounds long "
+         "numbers. This is reported once for the whole file.",
+         "Go back to the original file. To edit it, import every column as text."),
     Rule("field.unprintable", "warning", "Text has bytes that do not print.",
          "The documents do not forbid them, but they are rarely meant.",
          "Remove control characters and accents before sending."),
@@ -165,6 +228,9 @@ _SESSION_RULES = (
     Rule("session.identity", "error", "A request is not in the name of the user who logged on.",
          "Each request repeats the session token, login, member or user of the logon.",
          "Take these values from the reply to this connection's logon."),
+    Rule("session.expired", "error", "A token was used after it had expired.",
+         "A token of the MSE Holding API lasts for 60 minutes from the login.",
+         "Log in again before the hour is over."),
     Rule("session.stale-order", "error", "A change disagrees with the order's last confirmation.",
          "A modification or cancellation names the order as the exchange last confirmed it. An order "
          "that the capture never saw confirmed is not judged.",
@@ -212,14 +278,24 @@ _CAPTURE_RULES = (
          "Let the capture run until the session has ended."),
     Rule("capture.encrypted", "info", "The traffic looks encrypted.",
          "Without the key, the content cannot be checked.",
-         "Capture where the traffic is in the clear, or supply the key."),
+         "Capture where the traffic is in the clear, or supply the key.", (
+             Cause("no-key", "The key was not given.", "Name a file that holds the key with --ibbs-key-file."),
+             Cause("wrong-key", "The key does not fit.",
+                   "Check that the key file holds the key that the client uses."),
+             Cause("no-keylog", "The TLS secrets are missing.",
+                   "Run the client with SSLKEYLOGFILE=FILE, capture from before it connects, and give "
+                   "--tls-keylog FILE."),
+             Cause("no-tshark", "The TLS could not be given to tshark.",
+                   "Install tshark, which comes with Wireshark, and put it on the PATH."))),
     Rule("capture.ambiguous", "info", "IML and iBBS cannot be told apart here.",
          "The two protocols have the same heartbeat, and the session holds nothing else.",
          "Name the protocol with `--decode-as PORT=iml` or `--decode-as PORT=ibbs`."),
 )
-# fmt: on
 
 RULES = {
     rule.name: rule
-    for rule in (*_FRAME_RULES, *_MESSAGE_RULES, *_FIELD_RULES, *_SESSION_RULES, *_CAPTURE_RULES)
+    for family in (_FRAME_RULES, _IBBS_HTTP_RULES, _MESSAGE_RULES, _FILE_RULES, _FIELD_RULES, _SESSION_RULES,
+                   _CAPTURE_RULES)
+    for rule in family
 }
+# fmt: on

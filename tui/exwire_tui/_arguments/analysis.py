@@ -31,6 +31,20 @@ def analysis_options(
             "--decode-as", metavar="PORT=PROTOCOL", help="Read an exchange's port as nnf, iml or ibbs."
         ),
     ] = None,
+    ibbs_key_file: Annotated[
+        str | None,
+        typer.Option("--ibbs-key-file", metavar="FILE", help="Decrypt iBBS over HTTP with the key in here."),
+    ] = None,
+    tls_keylog: Annotated[
+        str | None,
+        typer.Option(
+            "--tls-keylog", metavar="FILE", help="Decrypt TLS with this SSLKEYLOGFILE. Needs tshark."
+        ),
+    ] = None,
+    masters: Annotated[
+        list[str] | None,
+        typer.Option("--master", metavar="FILE", help="An NNF security, category or SIP master for orders."),
+    ] = None,
     config_file: Annotated[
         str | None,
         typer.Option("--config", metavar="FILE", help="Read defaults from here, not from ./exwire.toml."),
@@ -44,6 +58,9 @@ def analysis_options(
         ignore=[name.strip() for names in (*config.ignore, *(ignore or ())) for name in names.split(",")],
         settings=_pairs([*config.settings, *(settings or ())], "--set", "NAME=VALUE"),
         decode_as={int(port): protocol.lower() for port, protocol in ports.items()},
+        ibbs_key_file=ibbs_key_file or config.ibbs_key_file,
+        tls_keylog=tls_keylog or config.tls_keylog,
+        masters=masters or config.masters,
     )
     return Analysis(options, config.strict)
 

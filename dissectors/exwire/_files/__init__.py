@@ -1,0 +1,1 @@
+"""Read and check the exchanges' files, however they were saved."""

@@ -1,0 +1,1 @@
+"""FTP, as far as it carries the exchanges' files."""

@@ -1,0 +1,1 @@
+"""TLS, decrypted by tshark."""
