@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from exwire._description.checker import Checker
 from exwire._description.predicates import Only
 from exwire._description.proof import build_proof
+from exwire._description.specialist import Specialist
 from exwire._options import make_options
 from exwire._synthetic.examples import encode, example
 from kinds import FIXED_LAYOUT_PROTOCOLS, kinds
@@ -83,19 +84,23 @@ REQUESTS = [(protocol, layout) for protocol, layout in LAYOUTS if layout.role ==
 @pytest.mark.parametrize(
     ("protocol", "layout"), REQUESTS, ids=[f"{p.name}-{each.code}" for p, each in REQUESTS]
 )
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(random=st.randoms(use_true_random=True))
-def test_the_proof_agrees_with_asking_each_rule(protocol, layout, random):
+def test_the_proof_and_the_specialist_agree_with_asking_each_rule(protocol, layout, random):
     rules = checker(protocol, layout)
     proves = build_proof(layout, rules.checks)
+    specialist = Specialist(layout, rules.checks)
     messages = conforming(protocol, layout)
-    for _ in range(300):
+    for turn in range(700):
         data, field = bytearray(random.choice(messages)), random.choice(layout.fields)
         if random.random() < 0.5:
             data[field.span] = random.choice(messages)[field.span]
         else:
             data[random.choice([field.offset, field.end - 1])] = random.choice(b" \0\n0123NYa.\x80")
-        assert bool(proves(bytes(data))) == (not rules.faults(bytes(data)))
+        sound = not rules.faults(bytes(data))
+        assert bool(proves(bytes(data))) == sound
+        learnt = bool(specialist.proves(bytes(data)))
+        assert learnt == sound or (turn < 48 and not learnt)
 
 
 @pytest.mark.parametrize("prefix", ["nnf", "iml", "ibbs"])

@@ -1,20 +1,19 @@
 """What following a conversation needs of each layout, worked out once."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
-from operator import itemgetter
 
 from exwire._description.checker import Checker
+from exwire._description.fields import Field
 from exwire._description.layout import Layout
 from exwire._description.protocol import Protocol
+from exwire._description.spans import cutter
 
 _NOTHING = slice(0, 0)
 
 
-def _getter(layout: Layout, names: Iterable[str]) -> Callable[[bytes], tuple[bytes, ...]]:
-    spans = [layout[name].span for name in names if name in layout]
-    # Given one item, itemgetter would return no tuple.
-    return itemgetter(*spans, *[_NOTHING] * (2 - len(spans)))
+def _fields(layout: Layout, names: Iterable[str]) -> list[Field]:
+    return sorted((layout[name] for name in names if name in layout), key=lambda field: field.offset)
 
 
 class Plan:
@@ -24,17 +23,15 @@ class Plan:
         #: The request that this layout is or answers.
         self.request = layout if layout.replies else request_answered_by(protocol, layout.code)
         self.request_code = self.request.code if self.request else None
-        self.echo: Callable[[bytes], Hashable] = _getter(layout, self.request.echoes if self.request else ())
-        self.identity = _getter(layout, protocol.identity)
+        self.echo = cutter(_fields(layout, self.request.echoes if self.request else ()), merge=False)
+        self.identity = cutter(_fields(layout, protocol.identity))
         status = layout.by_name.get(protocol.status_field) if layout.role != "notice" else None
         self.status = status.span if status else _NOTHING
         #: What a reply usually holds there on success. A refusal's code has no such value.
         self.success = None if layout.refusal else status.codec.encode(0, status.size) if status else b""
         self.order_key = layout[layout.order_key].span if layout.order_key else None
-        self.order_fields = [
-            layout[name] for name in (*protocol.order_constants, *protocol.order_stamp) if name in layout
-        ]
-        self.order_facts = _getter(layout, (field.name for field in self.order_fields))
+        self.order_fields = _fields(layout, (*protocol.order_constants, *protocol.order_stamp))
+        self.order_facts = cutter(self.order_fields)
 
 
 class Plans(dict[Layout, Plan]):

@@ -16,6 +16,7 @@ from exwire._description.rules import RULES, Severity
 
 if TYPE_CHECKING:
     from exwire._options import Options
+    from exwire._protocols.nnf.masters import MasterTables
 
 Outcome: TypeAlias = Literal["rejected", "dropped", "violations", "clean"]
 _RECENT_ERRORS = 16
@@ -78,6 +79,8 @@ class Context:
         self.stories: Recent[tuple[Hashable, Session, int]] = Recent()
         #: For each client and exchange: the last sequence numbers of its connections.
         self.counters: Recent[deque[list[int]]] = Recent()
+        #: The user's master files, indexed when the first NNF session needs them.
+        self.masters: MasterTables | None = None
 
 
 class Session:

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import struct
+from collections.abc import Callable
 from decimal import Decimal
 from typing import ClassVar
 
@@ -100,11 +101,12 @@ class Double(Codec):
         self.value_type = "integer" if whole else "decimal"
 
     @staticmethod
-    def number(raw: bytes) -> float:
-        return float(_DOUBLE.unpack(raw)[0])
+    def reader(offset: int) -> Callable[[bytes], tuple[float, ...]]:
+        """Reads the double at an offset of a message, as a tuple of one."""
+        return struct.Struct(f">{offset}xd").unpack_from
 
     def decode(self, raw: bytes) -> int | Decimal | str:
-        number = self.number(raw)
+        (number,) = _DOUBLE.unpack(raw)
         low, high = _SANE_DOUBLES
         if not math.isfinite(number) or (number and not low <= abs(number) < high):
             return repr(number)

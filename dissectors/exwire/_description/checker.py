@@ -6,11 +6,8 @@ from functools import cached_property
 from exwire._description.checks import Check
 from exwire._description.layout import Layout
 from exwire._description.predicates import Predicate, Test
-from exwire._description.proof import build_proof
 from exwire._description.rules import RULES
-
-#: Compiling a proof costs about as much as asking every rule of this many messages.
-_MESSAGES_BEFORE_PROOF = 50
+from exwire._description.specialist import Specialist
 
 
 class Clause:
@@ -49,9 +46,8 @@ class Checker:
             for check in checks
             if check.setting is None or settings[check.setting[0]] == check.setting[1]
         ]
-        self._asked = 0
-        #: True of a message with no faults. It says nothing until it is worth compiling.
-        self.proves: Test = self._count_towards_proof if self.checks else len
+        #: Quick, and true only of a message with no faults. Where it is false, ask `faults`.
+        self.proves: Test = Specialist(layout, self.checks).proves if self.checks else len
 
     @cached_property
     def clauses(self) -> list[Clause]:
@@ -80,9 +76,3 @@ class Checker:
             if not (clause.check.once and any(other.check is clause.check for other in broken)):
                 broken.append(clause)
         return sorted(broken, key=lambda clause: clause.field.offset)
-
-    def _count_towards_proof(self, data: bytes) -> bool:
-        self._asked += 1
-        if self._asked >= _MESSAGES_BEFORE_PROOF:
-            self.proves = build_proof(self.layout, self.checks)
-        return False

@@ -21,6 +21,8 @@ from exwire._wording import joined
 Test: TypeAlias = Callable[[bytes], object]
 
 _SPELLED_OUT_VALUES = 8
+#: Escapes and classes are matched too, so that a star inside one is left alone.
+_OPEN_COUNT = re.compile(r"\\.|\[[^]]*]|[*+]|,}")
 
 
 class Predicate(ABC):
@@ -123,7 +125,10 @@ class Shape(Spelled):
         self.forms = forms
 
     def pattern(self, field: Field) -> Pattern:
-        return field.codec.padded("|".join(self.forms), field.size)
+        # Within a whole message, an open count would run far past the field and have to come back.
+        bounds = {"*": f"{{0,{field.size}}}", "+": f"{{1,{field.size}}}", ",}": f",{field.size}}}"}
+        forms = (_OPEN_COUNT.sub(lambda count: bounds.get(count[0], count[0]), form) for form in self.forms)
+        return field.codec.padded("|".join(forms), field.size)
 
     def state(self, layout: Layout) -> str:
         return self.description
@@ -179,8 +184,8 @@ class Computed(Predicate):
     def accepts(self, number: float) -> bool: ...
 
     def bind(self, layout: Layout) -> Test:
-        span, accepts, number = layout[self.names[0]].span, self.accepts, Double.number
-        return lambda data: accepts(number(data[span]))
+        accepts, numbers = self.accepts, Double.reader(layout[self.names[0]].offset)
+        return lambda data: accepts(numbers(data)[0])
 
     def state(self, layout: Layout) -> str:
         return self.description

@@ -12,7 +12,7 @@ from exwire._description.layout import CLIENT, Side
 from exwire._description.rules import RULES
 from exwire._protocols.nnf import ERROR_RESPONSE, NNF
 from exwire._protocols.nnf.frames import REPLAYED_MESSAGE
-from exwire._protocols.nnf.masters import Masters
+from exwire._protocols.nnf.masters import Masters, MasterTables
 from exwire._protocols.nnf.order_checks import AMOUNT_UNIT
 
 _INVITATION, _SIGN_OFF, _SIP_HEADER, _SIP_RECORD, _SIP_TRAILER = 15000, 2320, 1764, 1763, 1765
@@ -33,7 +33,9 @@ class NnfConversation(Conversation):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.masters = Masters(session.context.options.settings[AMOUNT_UNIT.name])
+        context = session.context
+        context.masters = context.masters or MasterTables(context.options.masters)
+        self.masters = Masters(context.options.settings[AMOUNT_UNIT.name], context.masters)
         #: Requests that the client may still send; None once the capture cannot tell.
         self._credit: int | None = 0
         self._overdrawn = False
