@@ -1,18 +1,14 @@
 """`exwire tap`."""
 
-from contextlib import closing
 from typing import Annotated
 
 import typer
 
-from exwire_tui import _terminal
 from exwire_tui._arguments.analysis import Analysis, analysis_options
 from exwire_tui._arguments.groups import with_groups
 from exwire_tui._arguments.inputs import Write
 from exwire_tui._arguments.reveal import Reveal
 from exwire_tui._exits import FINE, UNUSABLE
-from exwire_tui._live.closing_report import closing_report
-from exwire_tui._report.results import Results
 
 
 @with_groups(analysis=analysis_options)
@@ -34,14 +30,12 @@ def tap(
     from exwire._live.addresses import parse_address
     from exwire._live.run import LiveRun
     from exwire._live.tap import TapFeed
-    from exwire_tui._live.watching import narrate, show
+    from exwire_tui._live.watching import report, show
 
     feed = TapFeed([(parse_address(listen), parse_address(to))])
     run = LiveRun(feed, analysis.options, messages=view, write=write)
     if view:
         show(run, reveal=reveal)
     else:
-        with closing(Results(run, strict=False, statistics=False, excerpts=False)) as results:
-            narrate(results, as_text=True)
-            _terminal.write(closing_report(results, _terminal.width()))
+        report(run)
     return UNUSABLE if feed.died else FINE

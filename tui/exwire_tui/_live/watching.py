@@ -9,6 +9,7 @@ from exwire._analysis.session import Event
 from exwire._live.run import LiveRun
 from exwire._run import Run
 from exwire_tui import _terminal
+from exwire_tui._live.closing_report import closing_report
 from exwire_tui._live.narrator import Narrator
 from exwire_tui._live.stopping import on_interrupt
 from exwire_tui._report.results import Results
@@ -62,6 +63,13 @@ def narrate(results: Results, *, as_text: bool) -> bool:
             if len(early) > _EARLY_EVENTS:
                 narrator, early = None, []
     return told
+
+
+def report(run: LiveRun) -> None:
+    """Print findings as they happen, and the summary at the end."""
+    with closing(Results(run, strict=False, statistics=False, excerpts=False)) as results:
+        narrate(results, as_text=True)
+        _terminal.write(closing_report(results, _terminal.width()))
 
 
 def show(run: LiveRun, *, reveal: bool) -> None:
