@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
-from exwire_tui._main import app
+from exwire_tui._main import application
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.register_profile("thorough", max_examples=5000, deadline=None)
@@ -25,7 +25,7 @@ def exwire(tmp_path, monkeypatch):
     monkeypatch.setenv("EXWIRE_DEBUG", "1")
 
     def run(*arguments):
-        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        result = CliRunner().invoke(application(), list(map(str, arguments)), catch_exceptions=False)
         return Ran(result.exit_code, result.stdout, result.stderr)
 
     return run

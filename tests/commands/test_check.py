@@ -192,7 +192,8 @@ def test_an_interrupt_is_quiet():
 
 def test_starting_loads_no_heavy_library():
     script = (
-        "import sys, exwire_tui._main; print({'scapy', 'textual', 'rich', 'asyncio', "
+        "import sys, exwire_tui._main as main; main.application(); print({'scapy', "
+        "'textual', 'rich', 'asyncio', "
         "'cryptography'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

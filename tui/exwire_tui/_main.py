@@ -7,7 +7,7 @@ import io
 import os
 import pkgutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -17,15 +17,6 @@ from exwire._printable import printable
 from exwire_tui import _commands
 from exwire_tui._exits import CLOSED_PIPE, INTERRUPTED, UNUSABLE
 
-app = typer.Typer(
-    help="Find what went wrong in NSE NNF, BSE StAR MF IML and BSE iBBS sessions. Try `exwire demo`.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -33,7 +24,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _common(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -73,26 +63,38 @@ def _complain(text: str) -> int:
     return UNUSABLE
 
 
-def _register_commands() -> None:
-    """Each module in `_commands` has a function of its own name, or a list named SUBCOMMANDS."""
-    for found in pkgutil.iter_modules(_commands.__path__):
-        module = importlib.import_module(f"{_commands.__name__}.{found.name}")
+def application(arguments: Sequence[str] = ()) -> typer.Typer:
+    """Each module in `_commands` has a function of its own name, or a list named SUBCOMMANDS.
+
+    If the arguments name one, the others are not loaded, which shortens the start.
+    """
+    app = typer.Typer(
+        help="Find what went wrong in sessions with India's exchanges: NSE, BSE and MSE. Try `exwire demo`.",
+        callback=_common,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    names = [found.name for found in pkgutil.iter_modules(_commands.__path__)]
+    for name in [name for name in arguments[:1] if name in names] or names:
+        module = importlib.import_module(f"{_commands.__name__}.{name}")
         if subcommands := getattr(module, "SUBCOMMANDS", None):
             group = typer.Typer(help=module.__doc__, no_args_is_help=True, rich_markup_mode=None)
             for command in subcommands:
                 group.command()(guarded(command))
-            app.add_typer(group, name=found.name)
+            app.add_typer(group, name=name)
         else:
-            app.command()(guarded(getattr(module, found.name)))
-
-
-_register_commands()
+            app.command()(guarded(getattr(module, name)))
+    return app
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    app = application(sys.argv[1:])
     # The description lives as long as the process, so the collector need not keep walking it.
     gc.freeze()
     gc.set_threshold(10_000)

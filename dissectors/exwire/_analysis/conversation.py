@@ -21,7 +21,6 @@ from exwire._wording import duration, sentence
 
 #: "excused" is for when the capture cannot tell, or the fault has been reported.
 _LogonState = Literal["before", "on", "after", "excused"]
-_ORDER_ROLES = ("entry", "modify", "cancel")
 
 
 class Conversation:
@@ -60,7 +59,7 @@ class Conversation:
         if message.trusted is not None or layout.sender == EXCHANGE:
             self._malformed_request(message, plan)
             return
-        if not plan.checker.proves(data):
+        if not plan.proves(data):
             report_field_faults(message, plan.checker)
         role = layout.role
         if role != "entry" or self._state != "on":
@@ -72,8 +71,6 @@ class Conversation:
         self.session.last_request = message
         if layout.replies:
             self.pending.add((layout.code, plan.echo(data)), message)
-            if self.pending.count > _limits.PENDING_REQUESTS:
-                self._forget_oldest_requests()
 
     def reply(self, message: Message) -> None:
         """Follow a message from the exchange."""
@@ -82,23 +79,31 @@ class Conversation:
         if message.trusted is not None or layout.sender == CLIENT:
             self._malformed_reply(message, plan)
             return
-        if not plan.checker.proves(data):
+        if not plan.proves(data):
             report_field_faults(message, plan.checker)
         role = layout.role
         if role == "notice":
+            self.noticed(message)
             return
         self._pair(message, plan)
         if data[plan.status] != plan.success and self._is_refusal(message):
             self._refused(message)
+        elif plan.order_key and (role == "entry" or role == "modify"):
+            self.orders.confirm(message, plan, plan.order_key)
+        elif plan.order_key and role == "cancel":
+            self.orders.remove(message, plan.order_key)
         elif role == "logon":
             self.logged_on(message)
-        elif plan.order_key and role in _ORDER_ROLES:
-            if role == "cancel":
-                self.orders.remove(message, plan.order_key)
-            else:
-                self.orders.confirm(message, plan, plan.order_key)
-        elif plan.order_key:
-            self.downloaded_order(message, plan, plan.order_key)
+        else:
+            self.noticed(message)
+            if plan.order_key:
+                self.downloaded_order(message, plan, plan.order_key)
+
+    def noticed(self, message: Message) -> None:
+        """The exchange has sent a sound notice, or part of a download."""
+
+    def misread(self, message: Message) -> None:
+        """The exchange has sent a message of a known code whose content cannot be trusted."""
 
     def lost(self, side: Side) -> None:
         """Some of a side's messages are unknown: stop relying on whatever they could change."""
@@ -106,8 +111,6 @@ class Conversation:
             self._requests_lost = True
             self._last_request_before_loss = self.session.last_request
             return
-        if self._adrift.count > _limits.PENDING_REQUESTS:
-            self._adrift.clear()
         self._adrift.absorb(self.pending)
         self.orders.forget()
         self._identity, self._download = {}, None
@@ -249,8 +252,6 @@ class Conversation:
         self.session.logged_off |= layout.role == "logoff" and layout.sender == CLIENT
         if layout.replies:
             self.pending.add((layout.code, request.number), request)
-            if self.pending.count > _limits.PENDING_REQUESTS:
-                self._forget_oldest_requests()
         if not request.suspect:
             self.session.last_request = request
 
@@ -258,17 +259,15 @@ class Conversation:
         layout = reply.layout
         if layout.sender == CLIENT or layout.code is None:
             self.lost(EXCHANGE)
-        elif layout.role != "notice":
+            return
+        self.misread(reply)
+        if layout.role != "notice":
             self._pair(reply, plan)
             self.orders.forget()
             if self._is_refusal(reply):
                 self._refused(reply)
             elif layout.role == "logon":
                 self._state, self._identity = "excused", {}
-
-    def _forget_oldest_requests(self) -> None:
-        requests = list(self.pending)
-        self.pending.take_until(requests[len(requests) // 2].time)
 
     def _unanswered(self, request: Message, when: str, blame: Blame | None) -> None:
         at_fault = any(finding.rule.severity == "error" for finding in request.findings)

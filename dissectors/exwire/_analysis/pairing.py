@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from itertools import islice
 
+from exwire import _limits
 from exwire._analysis.message import Message
 
 #: How many waiting requests a reply is compared with when none matches it byte for byte.
@@ -32,6 +33,8 @@ class PendingRequests:
             self.waiting[key].append(request)
         else:
             self.waiting[key] = [request]
+        if self.count > _limits.PENDING_REQUESTS:
+            self._forget_older_half()
 
     def take(self, key: Hashable) -> Message | None:
         twins = self.waiting.get(key)
@@ -75,6 +78,11 @@ class PendingRequests:
             self.waiting.setdefault(key, []).extend(twins)
         self.count += other.count
         other.clear()
+        if self.count > _limits.PENDING_REQUESTS:
+            self._forget_older_half()
+
+    def _forget_older_half(self) -> None:
+        self.take_until(sorted(request.time for request in self)[self.count // 2])
 
     def clear(self) -> None:
         self.waiting.clear()

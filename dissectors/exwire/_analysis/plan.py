@@ -20,6 +20,7 @@ class Plan:
     def __init__(self, protocol: Protocol, layout: Layout, settings: Mapping[str, str]) -> None:
         self.layout = layout
         self.checker = Checker(layout, protocol.checks_for(layout), settings)
+        self.proves = self.checker.proves
         #: The request that this layout is or answers.
         self.request = layout if layout.replies else request_answered_by(protocol, layout.code)
         self.request_code = self.request.code if self.request else None

@@ -34,8 +34,9 @@ def read_pcap(buffer: bytes, read: Read) -> Iterator[list[Packet]]:
             if (end := start + size) > available or not wire_size | size:
                 break
             number += 1
-            time = seconds * 1_000_000_000 + ticks * tick
-            packets.append((number, time, link_type, buffer[start:end], wire_size))
+            packets.append(
+                (number, seconds * 1_000_000_000 + ticks * tick, link_type, buffer[start:end], wire_size)
+            )
             position = end
         yield packets
         if size > _limits.PACKET_BYTES or (start <= available and not size):

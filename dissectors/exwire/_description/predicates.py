@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from exwire._description.binary_codecs import Double
@@ -180,12 +181,8 @@ class Computed(Predicate):
         self.names = (name,)
         self.description = description
 
-    @abstractmethod
-    def accepts(self, number: float) -> bool: ...
-
-    def bind(self, layout: Layout) -> Test:
-        accepts, numbers = self.accepts, Double.reader(layout[self.names[0]].offset)
-        return lambda data: accepts(numbers(data)[0])
+    def reader(self, layout: Layout) -> Callable[[bytes], tuple[float, ...]]:
+        return Double.reader(layout[self.names[0]].offset)
 
     def state(self, layout: Layout) -> str:
         return self.description
@@ -199,8 +196,9 @@ class Within(Computed):
         self.low = low
         self.high = high
 
-    def accepts(self, number: float) -> bool:
-        return self.low <= number < self.high
+    def bind(self, layout: Layout) -> Test:
+        read, low, high = self.reader(layout), self.low, self.high
+        return lambda data: low <= read(data)[0] < high
 
 
 class MultipleOf(Computed):
@@ -208,8 +206,9 @@ class MultipleOf(Computed):
         super().__init__(name, description)
         self.step = step
 
-    def accepts(self, number: float) -> bool:
-        return number % self.step == 0
+    def bind(self, layout: Layout) -> Test:
+        read, step = self.reader(layout), float(self.step)
+        return lambda data: read(data)[0] % step == 0
 
 
 class Numeral(Computed):
@@ -221,8 +220,9 @@ class Numeral(Computed):
         super().__init__(name, description)
         self.form = form
 
-    def accepts(self, number: float) -> bool:
-        return number.is_integer() and re.fullmatch(self.form, str(int(number))) is not None
+    def bind(self, layout: Layout) -> Test:
+        read, matches = self.reader(layout), re.compile(self.form).fullmatch
+        return lambda data: (number := read(data)[0]).is_integer() and matches(str(int(number)))
 
 
 class Repeats(Predicate):
@@ -290,13 +290,19 @@ class AllOf(_Combination):
     word = "and"
 
     def bind(self, layout: Layout) -> Test:
-        tests = [part.bind(layout) for part in self.parts]
-        return lambda data: all(test(data) for test in tests)
+        return reduce(_both, (part.bind(layout) for part in self.parts))
 
 
 class AnyOf(_Combination):
     word = "or"
 
     def bind(self, layout: Layout) -> Test:
-        tests = [part.bind(layout) for part in self.parts]
-        return lambda data: any(test(data) for test in tests)
+        return reduce(_either, (part.bind(layout) for part in self.parts))
+
+
+def _both(first: Test, second: Test) -> Test:
+    return lambda data: first(data) and second(data)
+
+
+def _either(first: Test, second: Test) -> Test:
+    return lambda data: first(data) or second(data)

@@ -55,7 +55,7 @@ class NnfConversation(Conversation):
             self._credit -= 1
             if self._credit <= 0:
                 self._out_of_credit(message)
-        super().request(message)
+        Conversation.request(self, message)
         layout = message.layout
         if message.trusted is not None or layout.sender != CLIENT:
             self._downloads_due = ()
@@ -66,14 +66,6 @@ class NnfConversation(Conversation):
             self._check_header_user(message)
         if self.masters.any and layout in _ORDERS_WITH_TERMS:
             self.masters.check(message)
-
-    def reply(self, message: Message) -> None:
-        super().reply(message)
-        layout = message.layout
-        if message.trusted is not None:
-            self._malformed(message)
-        elif layout.role == "notice" or layout.role == "record" or layout.code == _SIP_HEADER:
-            self._take_note(message)
 
     def lost(self, side: Side) -> None:
         super().lost(side)
@@ -167,7 +159,7 @@ class NnfConversation(Conversation):
                 disagreement(RULES["field.reserved"], request, "header_user_id", expected, None)
             )
 
-    def _take_note(self, message: Message) -> None:
+    def noticed(self, message: Message) -> None:
         code = message.layout.code
         if code == _INVITATION:
             self._invited(message)
@@ -185,10 +177,9 @@ class NnfConversation(Conversation):
         elif code != REPLAYED_MESSAGE.code:
             self.masters.learn(message)
 
-    def _malformed(self, reply: Message) -> None:
-        """What it would have said is unknown."""
-        if reply.layout.code == _INVITATION:
+    def misread(self, message: Message) -> None:
+        if message.layout.code == _INVITATION:
             self._credit = None
-        elif reply.layout.role in ("notice", "record"):
+        elif message.layout.role in ("notice", "record"):
             self._sip_records = None
             self.masters.forget()
