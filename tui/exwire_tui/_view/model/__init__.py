@@ -1,0 +1,1 @@
+"""What the app shows, with no knowledge of the terminal."""
