@@ -101,7 +101,7 @@ def _masters(paths: list[Path]) -> tuple[tuple[Layout, bytes], ...]:
         return ()
     from exwire._files.masters import master_frames
 
-    return MasterFrames.of(master_frames(map(os.fspath, paths)))
+    return MasterFrames.of(master_frames(os.fspath(path) for path in paths))
 
 
 def _rules_named(name: str) -> list[str]:

@@ -7,6 +7,7 @@ from exwire._description.fields import Field
 from exwire._description.layout import Layout
 from exwire._description.protocol import Protocol
 from exwire._description.rules import Rule
+from exwire._forms.form import Form
 from exwire._options import make_options
 
 
@@ -44,7 +45,12 @@ def protocol_facts(protocol: Protocol) -> dict[str, Any]:
         "title": protocol.title,
         "document": protocol.document,
         "messages": [
-            {"code": layout.code, "name": layout.name, "from": layout.sender, "size": layout.size}
+            {
+                "code": layout.code or key_of(layout),
+                "name": layout.name,
+                "from": layout.sender,
+                "size": layout.size or None,
+            }
             for layout in protocol.layouts
         ],
     }
@@ -54,20 +60,37 @@ def layout_facts(protocol: Protocol, layout: Layout) -> dict[str, Any]:
     own = clauses(protocol, layout)
     return {
         "protocol": protocol.name,
-        "code": layout.code,
+        "code": layout.code or key_of(layout),
         "name": layout.name,
         "from": layout.sender,
-        "size": layout.size,
+        "size": layout.size or None,
         "other_sizes": [
-            each.size for each in protocol.variants if each.code == layout.code and each is not layout
+            each.size
+            for each in protocol.variants
+            if each.size and each.code == layout.code and each is not layout
         ],
         "replies": list(layout.replies),
         "section": layout.section,
         "fields": [
             field_facts(field, [clause for clause in own if clause.field.name == field.name])
-            for field in layout.fields
+            | _place_in_form(layout, index)
+            for index, field in enumerate(layout.fields)
         ],
     }
+
+
+def key_of(layout: Layout) -> str | None:
+    """What stands for the code of a file's record or an API's message."""
+    return layout.key or None if isinstance(layout, Form) else None
+
+
+def _place_in_form(layout: Layout, index: int) -> dict[str, Any]:
+    """In place of an offset there is a column's number or a tag, and the length is the greatest."""
+    if not isinstance(layout, Form):
+        return {}
+    row = layout.rows[index]
+    place = layout.tags.get(row.name) if layout.tags else index + 1
+    return {"offset": None, "length": None if row.filler else row.size or None, "place": place}
 
 
 def field_facts(field: Field, on_field: list[Clause]) -> dict[str, Any]:

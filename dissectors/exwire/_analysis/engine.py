@@ -17,6 +17,7 @@ from exwire._description.protocol import Protocol
 from exwire._description.rules import RULES
 from exwire._options import Options
 from exwire._protocols import STREAM_PROTOCOLS
+from exwire._protocols.carriers import Carriers
 from exwire._protocols.dissectors import DISSECTORS
 from exwire._protocols.lines.multicast import Multicast
 from exwire._wording import counted, joined
@@ -38,7 +39,8 @@ class Engine:
         self.next_session = first_session
         self.frames = 0
         self._frame = self._time = 0
-        self._other_connections: Counter[str] = Counter()
+        self._carriers = Carriers(options, self._probe, self._open_session)
+        self._first_session = first_session
 
     @property
     def tcp_connections(self) -> int:
@@ -52,7 +54,7 @@ class Engine:
 
     def other_traffic(self) -> Counter[tuple[str, str]]:
         """What was not exchange traffic, counted by its noun and a remark."""
-        found = Counter({("TCP connection", kind): n for kind, n in self._other_connections.items()})
+        found = Counter({("TCP connection", kind): n for kind, n in self._carriers.others.items()})
         found["UDP datagram", ""] = self._multicast.others
         found["other packet", ""] = self._demux.others
         found["packet", "cut short by the capture"] = self._demux.cut_short
@@ -60,6 +62,7 @@ class Engine:
 
     def learn_secrets(self, key_logs: Sequence[bytes]) -> None:
         """Take the TLS key logs that the capture itself has held so far."""
+        self._carriers.learn_secrets(key_logs)
 
     def feed(self, packets: Sequence[Packet]) -> list[Event]:
         if packets:
@@ -70,7 +73,9 @@ class Engine:
             self._tcp.expire(packets[-1][1])
             if self.frames // _PROBE_AUDIT > audits:
                 self._bound_probes()
+            self._carriers.relieve()
         waiting_since = next(iter(self._probes)).first_frame if self._probes else self._frame
+        waiting_since = min(waiting_since, self._carriers.waiting_since or waiting_since)
         return self._drain(max(waiting_since, self._frame - _limits.NUMBERING_PACKETS))
 
     def tick(self, time: int) -> list[Event]:
@@ -80,11 +85,16 @@ class Engine:
         for connection in self._tcp.connections():
             if connection.observer:
                 connection.observer.tick(time)
+        self._carriers.tick(time)
         return self._drain(self._frame)
 
     def finish(self, damage: Sequence[str] = ()) -> list[Event]:
         self._tcp.finish(self._time)
         self._multicast.finish()
+        self._carriers.finish()
+        found_any = bool(self._unnumbered) or self.next_session > self._first_session
+        if "capture.encrypted" not in self._context.options.ignore:
+            self._context.events.extend(self._carriers.locked(found_sessions=found_any))
         for text in damage:
             self.report("capture.truncated", f"{text}.")
         if skipped := self._demux.unreadable_link_types:
@@ -118,10 +128,15 @@ class Engine:
         return session
 
     def _on_connection(self, connection: Connection) -> None:
+        if not self._carriers.claim(connection):
+            self._probe(connection)
+
+    def _probe(self, connection: Connection) -> Probe:
         dissectors: Sequence[Dissector] = DISSECTORS
         if forced := self._forced(connection):
             dissectors = [DISSECTORS[0]._replace(recognise=lambda first, second: forced)]
-        self._probes[connection] = Probe(connection, dissectors, self._decided)
+        probe = self._probes[connection] = Probe(connection, dissectors, self._decided)
+        return probe
 
     def _forced(self, connection: Connection) -> Claim | None:
         if decode_as := self._context.options.decode_as:
@@ -134,13 +149,12 @@ class Engine:
         connection = probe.connection
         del self._probes[connection]
         if claim is None:
-            self._other_connections[probe.content] += 1
-            connection.ignore()
+            self._carriers.take(probe)
             return
         from_client = connection.opener or claim.from_client
         place = max(connection.first_frame, self._frame - _limits.NUMBERING_PACKETS)
         session = self._open_session(claim.protocol, *endpoints(from_client.key), place)
-        dissector = next(each for each in DISSECTORS if claim.protocol in each.protocols)
+        dissector = next(each for each in DISSECTORS if claim.protocol.name in each.protocols)
         dissector.start(session, self._forced(connection) is not None).attach(connection, from_client)
         self._tcp.keep(connection)
         probe.replay()

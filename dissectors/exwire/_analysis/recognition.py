@@ -18,7 +18,7 @@ _FOREIGN = re.compile(
     rb"|(?P<TLS>[\x14-\x17]\x03[\x00-\x04])"
     rb"|(?P<SSH>SSH-[12])"
     rb"|(?P<SMTP>220[ -].*SMTP|(?i:EHLO|HELO) )"
-    rb"|(?P<FTP>220[ -]|USER \S)"
+    rb"|(?P<FTP>220[ -]|USER \S|AUTH (?:TLS|SSL)|OPTS UTF8|CLNT \S|(?:FEAT|SYST|PASV|EPSV)\r|22[79] Entering)"
     rb"|(?P<Redis>\*\d+\r\n\$|\+(?:OK|PONG)\r\n|PING\r\n)"
     rb"|(?P<FIX>8=FIX)"
 )
@@ -49,6 +49,11 @@ class Opening:
         match = _FOREIGN.match(self.runs[0])
         return match.lastgroup if match else None
 
+    @property
+    def says_continue(self) -> bool:
+        """Whether an HTTP server has only asked for the body, which may yet tell what this is."""
+        return self.runs[0].startswith(b"HTTP/1.1 100") and self.runs[0].count(b"HTTP/1.") == 1
+
 
 class Claim(NamedTuple):
     protocol: Protocol
@@ -61,7 +66,8 @@ class Claim(NamedTuple):
 class Dissector(NamedTuple):
     """A protocol family's registration."""
 
-    protocols: Sequence[Protocol]
+    #: By name, so that a protocol need not be loaded before it is met.
+    protocols: Sequence[str]
     recognise: Callable[[Opening, Opening], Claim | None]
     #: Arguments: the session, and whether the user named its protocol.
     start: Callable[[Session, bool], Dialogue]
@@ -84,6 +90,9 @@ class Probe:
         self.size = self.cost = 0
         self._looked_at = 0
         self._last_time = 0
+        self._answered = False
+        #: How much more of other HTTP to look through for an exchange's.
+        self.patience = _limits.PROBE_BYTES_PER_CONNECTION
         connection.observer = self
         for opening in self.openings:
             opening.half.reader = _Listener(self, opening)
@@ -104,8 +113,11 @@ class Probe:
             or len(self._events) > _limits.PROBE_BYTES_PER_CONNECTION
         ):
             self.decide()
-        elif size and self.size - self._looked_at > self._looked_at // 8:
+        elif size and (self.size - self._looked_at > self._looked_at // 8 or self._is_first_answer()):
             self._look()
+
+    def _is_first_answer(self) -> bool:
+        return not self._answered and all(opening.runs[0] for opening in self.openings)
 
     def replay(self) -> None:
         for half, event in self._events:
@@ -129,10 +141,14 @@ class Probe:
     def _look(self) -> None:
         self._looked_at = self.size
         first, second = self.openings
-        if first.foreign and second.foreign:
+        self._answered = bool(first.runs[0] and second.runs[0])
+        foreign = first.foreign and second.foreign
+        if foreign and foreign != "HTTP":
             self._decided(self, None)
         elif (claim := self._claim()) and claim.sure:
             self._decided(self, claim)
+        elif foreign and not (first.says_continue or second.says_continue):
+            self._decided(self, None)
 
     def _claim(self) -> Claim | None:
         if not self.size:

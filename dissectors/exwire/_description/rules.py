@@ -279,7 +279,8 @@ _CAPTURE_RULES = (
     Rule("capture.encrypted", "info", "The traffic looks encrypted.",
          "Without the key, the content cannot be checked.",
          "Capture where the traffic is in the clear, or supply the key.", (
-             Cause("no-key", "The key was not given.", "Name a file that holds the key with --ibbs-key-file."),
+             Cause("no-key", "The key was not given.",
+                   "Name a file that holds the key with --ibbs-key-file."),
              Cause("wrong-key", "The key does not fit.",
                    "Check that the key file holds the key that the client uses."),
              Cause("no-keylog", "The TLS secrets are missing.",

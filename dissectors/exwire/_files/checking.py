@@ -2,13 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from exwire import _limits
 from exwire._analysis.finding import Blame, Finding
 from exwire._analysis.session import Session
 from exwire._description.layout import CLIENT, Side
 from exwire._description.rules import RULES
+from exwire._files.content import Content
 from exwire._files.identify import Identity, fitted, is_title, record_form
 from exwire._files.record import Record
 from exwire._files.rewriting import SCIENTIFIC, is_rewritten
@@ -27,15 +27,6 @@ _REWRITTEN = RULES["field.rewritten"]
 #: Wider columns hold prose, which a spreadsheet leaves alone.
 _LONGEST_CODE = 25
 _NAME_DATES = {"day": Calendar("DDMMYYYY"), "iso_day": Calendar("YYYYMMDD")}
-
-
-class Content(NamedTuple):
-    """A file as UTF-8 text."""
-
-    #: Stretches of whole lines. The first starts the file, and the capture lost what lay between.
-    parts: Sequence[bytes]
-    workbook: bool = False
-    complete: bool = True
 
 
 class FileCheck:

@@ -1,8 +1,7 @@
 """An input that is no capture: one of the exchanges' files, or the body of an upload."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator
 
 from exwire._analysis.finding import Finding
 from exwire._analysis.session import Context, Event, Session
@@ -10,23 +9,14 @@ from exwire._capture.sources import DeferredFile
 from exwire._description.protocol import Protocol
 from exwire._description.rules import RULES
 from exwire._errors import InputError
-from exwire._files.checking import Content, FileCheck
+from exwire._files.checking import FileCheck
+from exwire._files.content import Content, content_of, lines_of
 from exwire._files.identify import Identity, identify, is_named_for_a_format
-from exwire._files.text import TooLargeError, as_utf8, gathered
-from exwire._files.workbook import could_be_workbook, workbook_text
+from exwire._files.text import TooLargeError, as_utf8
+from exwire._files.workbook import could_be_workbook
 from exwire._options import Options
 from exwire._protocols import PROTOCOLS
 from exwire._protocols.http.recognition import is_mse_body
-
-
-def content_of(chunks: Iterable[bytes]) -> Content | None:
-    """None for an archive or a damaged workbook."""
-    pieces = iter(chunks)
-    head = next(pieces, b"")
-    if not could_be_workbook(head):
-        return Content([as_utf8(chain([head], pieces))])
-    text = workbook_text(gathered(chain([head], pieces)))
-    return None if text is None else Content([text], workbook=True)
 
 
 class Document:
@@ -86,8 +76,7 @@ class Document:
         content = self._content or Content([as_utf8(self._file.content())])
         self._content = None
         if self._file.damage:
-            text = content.parts[0]
-            content = Content([text[: text.rfind(b"\n") + 1]], complete=False)
+            content = Content(lines_of(content.parts, ended=False), complete=False)
         if self.identity:
             yield from FileCheck(session, self.identity).run(content)
         elif content.complete:

@@ -30,7 +30,8 @@ def explain(
         typer.Argument(metavar="[RULE | ERRORCODE | PROTOCOL]", help="With nothing, lists the rules."),
     ] = None,
     code: Annotated[
-        str | None, typer.Argument(metavar="[CODE]", help="A transaction code of that protocol.")
+        str | None,
+        typer.Argument(metavar="[CODE]", help="A transaction code of that protocol, or a format's name."),
     ] = None,
     output: Annotated[Format, typer.Option("--format", help="The explanation's form.")] = Format.text,
 ) -> int:
@@ -72,7 +73,9 @@ def _message(name: str, code: str) -> _Explanation:
     number = _number(code)
     family = [PROTOCOLS[name], *(each for each in PROTOCOLS.values() if each.prefix == name)]
     for protocol in family:
-        layouts = [each for each in protocol.all_layouts() if each.code == number]
+        if named := [each for each in protocol.layouts if _reference.key_of(each) == code.lower()]:
+            return _reference.layout_facts(protocol, named[0]), explanations.layout
+        layouts = [each for each in protocol.all_layouts() if each.code == number and (number or each.size)]
         if layouts and (number is not None or code.lower() == "error"):
             return _reference.layout_facts(protocol, layouts[0]), explanations.layout
         if number is not None and number in protocol.error_codes:

@@ -21,13 +21,17 @@ class Problem:
 
     def repetition(self) -> str:
         first = self.first.finding
-        if all(each.session == first.session and each.message for each in self.repeats):
+        if all(each.session == first.session and each.line and not each.frame for each in self.repeats):
+            noun, places = "line", [each.line for each in self.repeats]
+        elif all(each.session == first.session and each.message for each in self.repeats):
             noun, places = "message", [each.message for each in self.repeats]
         elif all(each.session == first.session and each.frame for each in self.repeats):
             noun, places = "frame", [each.frame for each in self.repeats]
         else:
             noun, places = "session", [each.session for each in self.repeats]
         named = list(dict.fromkeys(map(str, places)))
+        if first.line and named == [str(first.line if noun == "line" else first.message)]:
+            return f"{self.count:,} times in all"
         more = ", ..." if self.count > len(self.repeats) + 1 else ""
         return (
             f"{self.count:,} times in all, again in {noun}{'s' * (len(named) > 1)} {', '.join(named)}{more}"
@@ -40,7 +44,9 @@ def problems(
     """`unlisted` is read only after `diagnostics`."""
     found: dict[object, Problem] = {}
     for diagnostic in diagnostics:
-        problem = found.get(diagnostic.problem) or found.setdefault(diagnostic.problem, Problem(diagnostic))
+        # One reply can refuse its records for different reasons.
+        key = diagnostic.problem, diagnostic.finding.rule == "session.rejected" and diagnostic.finding.found
+        problem = found.get(key) or found.setdefault(key, Problem(diagnostic))
         problem.count += 1
         if 1 < problem.count <= _PLACES_NAMED + 1:
             problem.repeats.append(diagnostic.finding)
@@ -90,6 +96,9 @@ def problem_lines(problem: Problem, columns: int) -> Iterator[Line]:
 
 
 def _bytes(finding: exwire.Finding) -> str:
+    if finding.line:
+        place = f"line {finding.line:,}" + (f", column {finding.column:,}" if finding.column else "")
+        return f"{finding.field} at {place}" if finding.field else place
     if finding.offset is None:
         return finding.field or ""
     last = finding.offset + (finding.length or 0) - 1

@@ -1,9 +1,11 @@
 """Show the bytes around a fault, with its span marked and secrets masked."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from exwire._analysis.finding import Finding
+from exwire._analysis.message import Message
 from exwire_tui._terminal import QUIET, Line
 
 _HEX_ROW, _HEX_ROWS, _TEXT_ROW, _TEXT_CONTEXT = 16, 3, 64, 16
@@ -17,6 +19,8 @@ class Excerpt(NamedTuple):
     values: tuple[int | None, ...]
     marked: range
     binary: bool
+    #: Whether its offsets are those on the wire, and so worth showing.
+    numbered: bool = True
 
 
 def excerpt_of(finding: Finding) -> Excerpt | None:
@@ -24,6 +28,8 @@ def excerpt_of(finding: Finding) -> Excerpt | None:
     if message is None or finding.offset is None:
         return None
     marked = range(finding.offset, finding.offset + max(finding.length or 0, 1))
+    if not message.layout.size:
+        return _line_excerpt(message, marked)
     binary = message.session.protocol.binary
     if binary:
         start = marked.start - marked.start % _HEX_ROW
@@ -42,6 +48,21 @@ def excerpt_of(finding: Finding) -> Excerpt | None:
     return Excerpt(start, values, marked, binary) if values else None
 
 
+def _line_excerpt(message: Message, marked: range) -> Excerpt | None:
+    """The part of a line of text around the span, without making the mask of a whole upload."""
+    from exwire._forms.message import FormMessage
+
+    data, at = message.data, marked.start
+    line_start = data.rfind(b"\n", max(at - _TEXT_ROW, 0), at) + 1
+    ending = re.compile(rb"[\r\n]|\Z").search(data, at, at + _TEXT_ROW)
+    line_end = ending.start() if ending else at
+    start = max(min(at - _TEXT_CONTEXT, line_end - _TEXT_ROW + 1), line_start, 0)
+    end = min(start + _TEXT_ROW, line_end)
+    mask = message.mask_between(start, end) if isinstance(message, FormMessage) else message.mask[start:end]
+    values = tuple(None if hidden else byte for byte, hidden in zip(data[start:end], mask, strict=True))
+    return Excerpt(start, values, marked, binary=False, numbered=False) if values else None
+
+
 def character(byte: int | None) -> str:
     return "*" if byte is None else chr(byte) if 0x20 <= byte < 0x7F else "."
 
@@ -58,7 +79,7 @@ def excerpt_lines(excerpt: Excerpt, style: str) -> Iterator[Line]:
         if excerpt.binary:
             digits = [("** " if byte is None else f"{byte:02x} ", look) for byte, look in row]
             text = [*digits, (" " * (cell * (row_size - len(row)) + 1), ""), *text]
-        yield [(f"{first:>{GUTTER}} | ", QUIET), *text]
+        yield [(f"{first if excerpt.numbered else '':>{GUTTER}} | ", QUIET), *text]
         mark = "^^ " if excerpt.binary else "^"
         shown = range(first, first + min(len(row) + (not excerpt.binary), row_size))
         yield [

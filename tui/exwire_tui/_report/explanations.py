@@ -51,7 +51,7 @@ def protocol(facts: dict[str, Any], columns: int) -> Iterator[Line]:
     yield from wrapped([], facts["document"], columns, QUIET)
     yield []
     rows = [
-        [str(each["code"] or "-"), each["from"] or "-", str(each["size"]), each["name"]]
+        [str(each["code"] or "-"), each["from"] or "-", str(each["size"] or "-"), each["name"]]
         for each in facts["messages"]
     ]
     yield from table([["Code", "From", "Bytes", "Name"], *rows])
@@ -62,17 +62,23 @@ def layout(facts: dict[str, Any], columns: int) -> Iterator[Line]:
     yield from wrapped([], layout_summary(facts), columns)
     yield []
     size = max(len(field["name"]) for field in facts["fields"]) + 2
-    yield [(f"Offset  Length  {'Field':<{size}}Type", QUIET)]
-    for field in facts["fields"]:
-        lead = [(f"{field['offset']:>6}  {field['length']:>6}  ", ""), (field["name"].ljust(size), "bold")]
+    title = "Offset" if facts["size"] else "Place"
+    places = [
+        str(field.get("place", field["offset"]) or (0 if facts["size"] else "-")) for field in facts["fields"]
+    ]
+    width = max(map(len, [*places, "Offset"]))
+    yield [(f"{title:>{width}}  Length  {'Field':<{size}}Type", QUIET)]
+    for place, field in zip(places, facts["fields"], strict=True):
+        lead = [(f"{place:>{width}}  {field['length'] or '-':>6}  ", ""), (field["name"].ljust(size), "bold")]
         yield from wrapped(lead, ". ".join(filter(None, [field["type"], field["about"]])), columns)
         for note in field_notes(field):
-            yield from wrapped([(" " * 18, "")], note, columns, QUIET, 20)
+            yield from wrapped([(" " * (width + 12), "")], note, columns, QUIET, width + 14)
 
 
 def layout_summary(facts: dict[str, Any]) -> str:
     sizes = joined(map(str, [facts["size"], *facts["other_sizes"]]), "or")
-    text = f"From the {facts['from']}. {sizes} bytes on the wire."
+    text = f"From the {facts['from']}. "
+    text += f"{sizes} bytes on the wire." if facts["size"] else "Each length is the most that is allowed."
     if facts["replies"]:
         text += f" Answered by {joined(map(str, facts['replies']), 'or')}."
     text += f" In the document: {facts['section']}."

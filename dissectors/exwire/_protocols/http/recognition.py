@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 from exwire._analysis.dialogue import Dialogue
 from exwire._analysis.recognition import Claim, Opening
@@ -38,13 +39,12 @@ def api_of(target: bytes, body: bytes, reply: bytes = b"") -> str | None:
     if _ORDER_FIELD.search(body, 0, _LOOKED_AT) or _ORDER_FIELD.search(target):
         return IBBS_HTTP
     endpoint, start = endpoint_of(target), body[:_LOOKED_AT]
+    is_answered_as_ours = _REPLY_CODES.search(reply)
     if endpoint in ("Login", "Logout"):
         half_named = _MEMBER_KEY.search(start) or _LOGIN_KEY.search(start)
-        ours = _names_a_user(start) or (half_named and _REPLY_CODES.search(reply))
-    else:
-        ours = endpoint or (b"emberPan" in start and _UPLOAD_KEYS.search(start))
-        ours = ours or (reply and _names_a_user(start) and _REPLY_CODES.search(reply))
-    return MSE_API if ours else None
+        return MSE_API if _names_a_user(start) or (half_named and is_answered_as_ours) else None
+    is_upload = endpoint or (b"emberPan" in start and _UPLOAD_KEYS.search(start))
+    return MSE_API if is_upload or (is_answered_as_ours and _names_a_user(start)) else None
 
 
 def recognise(first: Opening, second: Opening) -> Claim | None:
@@ -58,19 +58,11 @@ def recognise(first: Opening, second: Opening) -> Claim | None:
     return None
 
 
-def awaits_body(first: Opening, second: Opening) -> bool:
-    """Whether the server has only said to go on, so that what tells is still to come."""
-    return any(
-        each.runs[0].startswith(b"HTTP/1.1 100") and each.runs[-1].count(b"HTTP/1.") == 1
-        for each in (first, second)
-    )
-
-
 def start(session: Session, named: bool) -> Dialogue:
     from exwire._protocols.http.conversation import HttpConversation
     from exwire._protocols.http.framer import RequestFramer, ResponseFramer
 
-    conversation: HttpConversation
+    conversation: HttpConversation[Any]
     if session.protocol.name == IBBS_HTTP:
         from exwire._protocols.ibbs_http.conversation import BidConversation
 

@@ -1,0 +1,174 @@
+"""Gather one FTP data connection, and check it if it holds one of the exchanges' files."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from exwire import _limits
+from exwire._analysis.finding import Finding
+from exwire._analysis.session import Session
+from exwire._capture.connection import Connection, Half
+from exwire._capture.flows import Endpoint, endpoints
+from exwire._description.layout import CLIENT, EXCHANGE, Side
+from exwire._description.protocol import Protocol
+from exwire._description.rules import RULES
+from exwire._wording import counted
+
+if TYPE_CHECKING:
+    from exwire._files.content import Content
+    from exwire._files.identify import Identity
+
+#: After this much, a transfer that is of no known format is dropped.
+_TRIAL_BYTES = 1 << 16
+
+
+class Host(NamedTuple):
+    """What a transfer needs of the engine."""
+
+    open_session: Callable[[Protocol, Endpoint, Endpoint, int], Session]
+    count_other: Callable[[str], None]
+
+
+class Transfer:
+    """It is judged when its connection has ended and the server has said how it went."""
+
+    def __init__(self, host: Host, *, passive: bool) -> None:
+        self._host, self._passive = host, passive
+        self._name: str | None = ""
+        self._user: str | None = None
+        self._from_start = True
+        self._from_client: Half | None = None
+        self._source: Half | None = None
+        #: Unbroken stretches of the file.
+        self._parts = [io.BytesIO()]
+        self._size = self._lost = self._frame = self._time = 0
+        self._loss: Finding | None = None
+        self._closed = self._ended = self._concluded = self._aborted = self._dropped = False
+
+    def attach(self, connection: Connection, to_listener: Half) -> None:
+        self._from_client = to_listener if self._passive else to_listener.peer
+        connection.observer = self
+        for half in connection.halves:
+            half.reader = _Reader(self, half)
+
+    def named(self, name: str | None, user: str | None, *, from_start: bool) -> None:
+        """None names a listing."""
+        self._name, self._user, self._from_start = name, user, from_start
+
+    def concluded(self, succeeded: bool | None) -> None:
+        self._concluded, self._aborted = True, succeeded is False
+        self._settle()
+
+    def add(self, half: Half, chunk: bytes, frame: int, time: int) -> None:
+        self._source = self._source or half
+        if half is not self._source or self._dropped:
+            return
+        self._frame, self._time = max(self._frame, frame), max(self._time, time)
+        self._size += len(chunk)
+        if self._size <= _limits.CONTENT_BYTES:
+            self._parts[-1].write(chunk)
+        if self._size - len(chunk) < _TRIAL_BYTES <= self._size and not self._is_promising():
+            self._dropped, self._parts = True, []
+            self._host.count_other("FTP data")
+            half.connection.ignore()
+
+    def lose(self, half: Half, size: int, frame: int, *, cut: bool) -> None:
+        self._source = self._source or half
+        if half is self._source and not self._dropped:
+            self._parts.append(io.BytesIO())
+            self._lost += size
+            rule = RULES["capture.snaplen" if cut else "capture.gap"]
+            self._loss = self._loss or Finding(rule, "", "capture", frame=frame)
+
+    def close(self, half: Half, *, reset: bool) -> None:
+        self._closed |= half is self._source and not reset
+
+    def tick(self, time: int) -> None:
+        pass
+
+    def finish(self, time: int) -> None:
+        self._ended = True
+        self._settle()
+
+    def _is_promising(self) -> bool:
+        from exwire._files.workbook import could_be_workbook
+
+        head = self._parts[0].getvalue()
+        if could_be_workbook(head):
+            return (self._name or "").lower().endswith((".xls", ".xlsx"))
+        return self._identified(whole=False) is not None
+
+    def _settle(self) -> None:
+        if not (self._ended and self._concluded and self._from_client) or self._dropped:
+            return
+        self._dropped = True
+        whole = self._closed and self._from_start and not self._aborted and not self._lost
+        found = self._identified(whole=whole and self._size <= _limits.CONTENT_BYTES)
+        self._parts = []
+        if found is None:
+            self._host.count_other("FTP data")
+            return
+        from exwire._files.checking import FileCheck
+
+        identity, content = found
+        ends = endpoints(self._from_client.key)
+        session = self._host.open_session(identity.protocol, *ends, self._from_client.connection.first_frame)
+        session.user = self._user
+        self._report_what_is_missing(session)
+        sender: Side = CLIENT if self._source is self._from_client else EXCHANGE
+        for _ in FileCheck(session, identity, sender, self._frame, self._time).run(content):
+            pass
+        session.end()
+
+    def _identified(self, *, whole: bool) -> tuple[Identity, Content] | None:
+        if self._name is None or not (self._size or self._lost):
+            return None
+        from exwire._files.content import Content, content_of, lines_of
+        from exwire._files.identify import identify
+        from exwire._files.text import TooLargeError
+
+        parts = [part.getvalue() for part in self._parts]
+        try:
+            if whole:
+                content = content_of(parts)
+            else:
+                ended = self._closed and not self._aborted and self._size <= _limits.CONTENT_BYTES
+                content = Content(
+                    lines_of(parts if self._from_start else [b"", *parts], ended=ended), complete=False
+                )
+        except TooLargeError:
+            return None
+        head = next(filter(None, content.parts), b"") if content else b""
+        identity = content and identify(self._name, head, workbook=content.workbook)
+        return (identity, content) if identity and content else None
+
+    def _report_what_is_missing(self, session: Session) -> None:
+        if self._loss:
+            self._loss.text = f"The capture lacks {counted(self._lost, 'byte')} of the file."
+            session.report(self._loss)
+        if self._size > _limits.CONTENT_BYTES:
+            text = f"Only the first {counted(_limits.CONTENT_BYTES, 'byte')} of the file were checked."
+            session.report(Finding(RULES["message.unreadable"], text, None, frame=self._frame))
+        elif self._aborted or not self._closed or not self._from_start:
+            what = f"breaks off after {counted(self._size, 'byte')}" if self._from_start else "resumes a file"
+            finding = Finding(
+                RULES["capture.incomplete"], f"The transfer {what}.", "capture", frame=self._frame
+            )
+            finding.advice = "Check the whole file with `exwire check FILE`."
+            session.report(finding)
+
+
+class _Reader:
+    def __init__(self, transfer: Transfer, half: Half) -> None:
+        self._transfer, self._half = transfer, half
+
+    def feed(self, chunk: bytes, frame: int, time: int) -> None:
+        self._transfer.add(self._half, chunk, frame, time)
+
+    def gap(self, size: int, frame: int, time: int, *, cut: bool) -> None:
+        self._transfer.lose(self._half, size, frame, cut=cut)
+
+    def close(self, frame: int, time: int, *, reset: bool) -> None:
+        self._transfer.close(self._half, reset=reset)
