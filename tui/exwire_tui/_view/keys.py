@@ -43,20 +43,20 @@ IN_A_PANE = (
 
 ON_THE_MAIN_SCREEN = {
     "Panes": (
-        Key("tab", "pane(1)", "Next pane", "pane", 9),
+        Key("tab", "pane(1)", "Next pane", "pane", 6),
         Key("shift+tab", "pane(-1)", "Previous pane"),
         Key("right_square_bracket", "session(1)", "Next session"),
         Key("left_square_bracket", "session(-1)", "Previous session"),
-        Key("z", "zoom", "Zoom the pane, or restore it", "zoom", 7),
+        Key("z", "zoom", "Zoom the pane, or restore it", "zoom", 8),
     ),
     "Investigate": (
         Key("w", "why", "Why: go to the verdict's cause", "why", 14),
         Key("n", "finding(1)", "Next finding", "next", 4),
         Key("N", "finding(-1)", "Previous finding"),
         Key("f", "findings", "List the findings by rule", "findings", 5),
-        Key("r", "counterpart", "Jump between request and reply", "reply", 6),
+        Key("r", "counterpart", "Jump between request and reply", "reply", 7),
         Key("o", "order", "Follow this order", "order", 10),
-        Key("c", "compare", "Compare with a marked or accepted one", "compare", 8),
+        Key("c", "compare", "Compare with a marked or accepted one", "compare", 9),
     ),
     "Filter": (
         Key("slash", "filter", "Filter, or search for a word", "filter", 3),

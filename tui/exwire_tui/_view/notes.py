@@ -7,7 +7,7 @@ from exwire._analysis.finding import Finding
 from exwire._analysis.message import Cell, Message, indian_time
 from exwire._printable import printable
 from exwire._reference import clauses, field_facts
-from exwire._wording import counted, duration, sentence
+from exwire._wording import counted, duration, lowered, sentence
 from exwire_tui._report.diagnostics import diagnostic_lines
 from exwire_tui._report.explanations import field_notes
 from exwire_tui._report.results import diagnostic_of
@@ -32,9 +32,8 @@ def notes(store: Store, entry: Entry | None, node: Node | None, width: int) -> I
         yield from wrapped([], entry.text, width)
     elif node and node.cell:
         yield from _field(entry.message, node.cell, width)
-    elif node and node.span and not node.children and not node.is_finding:
-        text = "The message does not fit its layout from here on, so these bytes are not read as fields."
-        yield from wrapped([], text, width)
+    elif node and node.about:
+        yield from wrapped([], node.about, width)
     else:
         yield from _message(store, entry.row, entry.message, width)
 
@@ -60,9 +59,11 @@ def _finding(finding: Finding, width: int) -> Iterator[Line]:
     yield from _note("expected", finding.expected, width, "green")
     yield from _note("found", finding.found, width, "red")
     if finding.predicts:
-        yield from _note(
-            "predicts", f"error {finding.predicts} {diagnostic_of(finding, '').prediction}", width
-        )
+        prediction = lowered(diagnostic_of(finding, "").prediction)
+        yield from _note("predicts", f"error {finding.predicts}, {prediction}".rstrip(", "), width)
+    yield from _note(
+        "place", f"line {finding.line}, column {finding.column or 1}" if finding.line else "", width
+    )
     yield from _note("blame", finding.blame and f"the {finding.blame}", width)
     yield from _note("rule", rule.explanation, width)
 

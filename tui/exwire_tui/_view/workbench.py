@@ -26,8 +26,10 @@ from exwire_tui._view.panes.status import StatusBar
 from exwire_tui._view.panes.timeline import Timeline
 from exwire_tui._view.panes.verdict import VerdictPane
 
-_TICK_SECONDS = 0.1
+_TICK_SECONDS, _NOTE_SECONDS = 0.1, 15
 _WIDE, _TALL = 130, 36
+#: The fewest columns for a verdict beside the sessions.
+_VERDICT = 50
 _SETTLED_KEYS = tuple(key for key in MAIN_KEYS if key not in GROWTH_KEYS)
 
 
@@ -121,9 +123,17 @@ class Workbench(Screen[None], inherit_bindings=False):
 
     def _progress(self) -> Hashable:
         reader, search = self.state.reader, self.state.search
-        return reader.done, reader.store.version, reader.progress, search and (search.running, search.scanned)
+        return (
+            reader.done,
+            reader.store.version,
+            reader.progress,
+            reader.run.frames,
+            search and (search.running, search.scanned),
+        )
 
     def _tick(self) -> None:
+        for note in self.state.reader.take_notes():
+            self.notify(printable(note), severity="warning", timeout=_NOTE_SECONDS, markup=False)
         if self._progress() == self._seen:
             return
         if self.state.paused and not self.state.search:
@@ -142,13 +152,17 @@ class Workbench(Screen[None], inherit_bindings=False):
         tall, height = self.has_class("-tall"), self.app.size.height
         frame = 2 if tall else 0
         listed = min(self.sessions.count, max(height // 7, 3)) + 1 + frame
-        verdict = min(max(self.verdict.count, 1), max(height // 6, 2)) + frame
+        verdict = min(max(self.verdict.count, 1), max(height // 5, 2)) + frame
         if self.has_class("-wide"):
-            total = max(listed, verdict)
+            # The frame, and the scroll bar.
+            edges = frame + 1
+            self.sessions.styles.width = (
+                self.sessions.width_within(self.app.size.width - _VERDICT - edges) + edges
+            )
+            total, self.verdict.styles.height = max(listed, verdict), "1fr"
         else:
+            self.sessions.styles.width = "1fr"
             total, self.verdict.styles.height = listed + verdict, verdict
-        if self.has_class("-wide"):
-            self.verdict.styles.height = "1fr"
         self.top.styles.height = "1fr" if self.zoomed else total
 
     def _show_focus(self) -> None:

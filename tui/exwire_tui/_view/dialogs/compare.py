@@ -16,7 +16,7 @@ from exwire_tui._view.model.summary import labelled
 from exwire_tui._view.panes.base import ListPane
 from exwire_tui._view.panes.table import Column, table_row
 
-_WIDEST_NAME = 32
+_WIDEST_NAME, _FRAME_AND_HEADING = 32, 3
 
 
 class PairList(ListPane):
@@ -37,12 +37,12 @@ class PairList(ListPane):
         return "No field differs, as far as it is shown."
 
     def heading(self, width: int) -> Line:
-        cells = {"name": [("  Field", "")], "left": _naming(self._left), "right": _naming(self._right)}
+        cells = {"name": [("   Field", "")], "left": _naming(self._left), "right": _naming(self._right)}
         return [(" ", ""), *table_row(_columns(width - 1), cells)]
 
     def line(self, index: int, width: int) -> Line:
         pair = self._pairs[index]
-        sign = ("≠ ", "bold yellow") if pair.differs else ("? " if pair.masked else "  ", QUIET)
+        sign = (" ≠ ", "bold yellow") if pair.differs else (" ? " if pair.masked else "   ", QUIET)
         cells = {
             "name": [sign, (pair.name, "cyan" if pair.differs else QUIET)],
             "left": _value(self._left, pair.left),
@@ -73,6 +73,7 @@ class CompareDialog(Dialog[None]):
     def action_all_fields(self) -> None:
         self._shows_all = not self._shows_all
         self._list.show([pair for pair in self._pairs if self._shows_all or pair.differs])
+        self.box.styles.max_height = max(self._list.count, 1) + _FRAME_AND_HEADING
 
 
 def _columns(width: int) -> list[Column]:

@@ -47,18 +47,19 @@ class FindingList(ListPane):
         return rule, self._places[rule][within - 1] if within else None
 
     def line(self, index: int, width: int) -> Line:
-        name, place = self.at(index)
+        (name, place), place_width = self.at(index), max(width // 3, 30)
         if place is None:
             rule, fold = RULES[name], "▸ " if name in self._folded else "▾ "
             title = fitted(
-                [severity_span(rule.severity, name), (f" ({len(self._places[name]):,})", "bold")], 32
+                [severity_span(rule.severity, name), (f" ({len(self._places[name]):,})", "bold")],
+                place_width - 2,
             )
             return [(fold, QUIET), *title, (f" {rule.summary}", QUIET)]
         finding = self._store.finding(place)
         where = [f"session {finding.session.id}" if finding.session else "capture"]
         if finding.message or finding.frame:
             where.append(f"message {finding.message.number}" if finding.message else f"frame {finding.frame}")
-        return [*fitted([(f"    {', '.join(where)}", "cyan")], 34), (f" {finding.text}", "")]
+        return [*fitted([(f"    {', '.join(where)}", "cyan")], place_width), (f" {finding.text}", "")]
 
     def action_sideways(self, step: int) -> None:
         rule, _ = self.at(self.cursor)

@@ -1,11 +1,18 @@
 """Arrange a row's findings and fields as a tree."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 from exwire._analysis.finding import Finding
 from exwire._analysis.message import Cell, Message
 from exwire_tui._view.model.store import Entry
+
+#: An upload can hold a hundred thousand values, which would take seconds to read at each key.
+_MOST_FIELDS = 2000
+_TOO_MANY = f"Only the first {_MOST_FIELDS:,} fields are listed. The bytes, a filter and an export have all."
+_UNDECODED = "The message does not fit its layout from here on, so these bytes are not read as fields."
 
 
 @dataclass(slots=True, eq=False)
@@ -18,6 +25,8 @@ class Node:
     findings: list[Finding] = field(default_factory=list)
     children: list["Node"] = field(default_factory=list)
     is_finding: bool = False
+    #: For bytes that are not shown as fields, why.
+    about: str = ""
 
     def walk(self) -> Iterator["Node"]:
         yield self
@@ -40,7 +49,9 @@ def outline(entry: Entry, *, reveal: bool) -> list[Node]:
     body = fields[len(header) :]
     read = max((node.span.stop for node in fields), default=0)
     if message.trusted is not None and read < len(message.data):
-        body.append(Node("(not decoded)", range(read, len(message.data))))
+        body.append(Node("(not decoded)", range(read, len(message.data)), about=_UNDECODED))
+    elif sum(1 for top in fields for node in top.walk() if node.cell) == _MOST_FIELDS:
+        body.append(Node("(more)", range(read, len(message.data)), about=_TOO_MANY))
     if header:
         body.insert(0, Node("header", range(header[-1].span.stop), children=header))
     return [*nodes, Node(message.layout.name, children=body)]
@@ -50,10 +61,13 @@ def _fields(message: Message, reveal: bool) -> list[Node]:
     """Flags go under the field that holds them, and each entry of a repeated group under its number."""
     nodes: list[Node] = []
     holder: Node | None = None
-    for cell in message.cells(reveal=reveal):
+    by_field: defaultdict[str | None, list[Finding]] = defaultdict(list)
+    for finding in message.findings[:_MOST_FIELDS]:
+        by_field[finding.field].append(finding)
+    for cell in islice(message.cells(reveal=reveal), _MOST_FIELDS):
         place = cell.field
         node = Node(cell.name, range(place.offset, place.end), cell)
-        node.findings = [each for each in message.findings if _is_on(each, cell)]
+        node.findings = [each for each in by_field[cell.name] if _is_on(each, cell)]
         if holder and holder.cell and place.bits and holder.cell.field is place:
             holder.children.append(node)
             continue
@@ -69,6 +83,7 @@ def _fields(message: Message, reveal: bool) -> list[Node]:
 
 
 def _is_on(finding: Finding, cell: Cell) -> bool:
-    if finding.field != cell.name:
-        return False
-    return finding.offset is None or not cell.field.repeat or finding.offset == cell.field.offset
+    """A name can come many times in one message, and then the offset decides."""
+    return (
+        finding.offset is None or not cell.field.size or cell.field.offset <= finding.offset < cell.field.end
+    )

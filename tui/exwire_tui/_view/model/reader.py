@@ -3,6 +3,7 @@
 import threading
 
 from exwire import ExwireError
+from exwire._live.run import LiveRun
 from exwire._run import Run
 from exwire_tui._view.model.store import Store
 
@@ -28,6 +29,15 @@ class Reader:
     def progress(self) -> float | None:
         return min(self.run.position / self.run.size, 1.0) if self.run.size and not self.run.live else None
 
+    @property
+    def greeting(self) -> str:
+        """Where a live run is listening."""
+        return self.run.feed.greeting if isinstance(self.run, LiveRun) else ""
+
+    def take_notes(self) -> list[str]:
+        """What has happened to a live capture itself, such as a target that cannot be reached."""
+        return self.run.take_notes() if isinstance(self.run, LiveRun) else []
+
     def start(self) -> None:
         """Returns once there is something to show, or soon in any case."""
         self._thread.start()
@@ -38,6 +48,8 @@ class Reader:
         self.screen_is_up.set()
         if self._thread.is_alive():
             self._thread.join(_LAST_BATCH)
+        elif not self.done and isinstance(self.run, LiveRun):
+            self.run.close()
         if not self._thread.is_alive():
             self.store.close()
 

@@ -114,9 +114,11 @@ class State:
         self.session = session
 
     def cause_of(self, index: SessionIndex) -> Place:
-        """Failing a fault, the first that the capture lost of it, or its first message."""
-        if cause := index.cause or next(iter(index.listed), None):
-            return cause
+        """Failing a fault, the worst that is known of it, or its first message."""
+        if index.cause:
+            return index.cause
+        if trouble := index.rows.trouble(0, len(self.store)):
+            return Place(trouble[1])
         return Place(next(iter(index.message_rows or index.rows.rows), 0))
 
     def ask(self, query: Query | None) -> None:

@@ -5,11 +5,13 @@ names it, so readers need no lock.
 """
 
 import marshal
+import struct
 from array import array
 from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
+from functools import lru_cache
 from operator import attrgetter
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -30,6 +32,9 @@ Happening: TypeAlias = Literal["opened", "closed", "reset", "finding"]
 _Shape: TypeAlias = tuple[type[Message], Layout, Side, int | None, bool, bool, bool]
 
 _NONE = -1
+_CACHED_ENTRIES = 8
+#: Before a row's findings in the spool: how many, and their size.
+_FINDINGS_HEAD = struct.Struct("II")
 _FINDING_FIELDS = [each.name for each in fields(Finding) if each.name not in ("rule", "session", "message")]
 _finding_values = attrgetter("rule.name", *_FINDING_FIELDS)
 _shape_of = attrgetter("__class__", "layout", "sender", "trusted", "suspect", "continues", "refused")
@@ -76,6 +81,7 @@ class Store:
         self._shape, self._number, self._latency = array("I"), array("I"), array("q")
         self._offset, self._size, self._findings_at = array("Q"), array("I"), array("q")
         self._request, self._reply = array("i"), array("i")
+        self._cached_entry = lru_cache(_CACHED_ENTRIES)(self._entry)
 
     def __len__(self) -> int:
         return len(self.all)
@@ -126,14 +132,9 @@ class Store:
 
     def entry(self, row: int) -> Entry:
         index = self.sessions.get(self.session_of[row])
-        common = row, index, self.frames[row], self.times[row]
-        if message := self.message(row):
-            if (request := self.request_of(row)) is not None:
-                message.request = self.message(request)
-            return Entry(*common, message.findings, message)
-        shape, text = self._shapes[self._shape[row]], self._spool.read(self._offset[row], self._size[row])
-        findings = self._findings(row, index.session if index else None, None)
-        return Entry(*common, findings, None, shape if isinstance(shape, str) else None, text.decode())
+        return self._cached_entry(
+            row, self._findings_at[row], frozenset(index.session.passwords if index else ())
+        )
 
     def finding(self, place: Place) -> Finding:
         return self.entry(place.row).findings[place.finding or 0]
@@ -151,6 +152,17 @@ class Store:
 
     def reply_to(self, row: int) -> int | None:
         return None if self._reply[row] == _NONE else self._reply[row]
+
+    def _entry(self, row: int, *what_could_change_it: object) -> Entry:
+        index = self.sessions.get(self.session_of[row])
+        common = row, index, self.frames[row], self.times[row]
+        if message := self.message(row):
+            if (request := self.request_of(row)) is not None:
+                message.request = self.message(request)
+            return Entry(*common, message.findings, message)
+        shape, text = self._shapes[self._shape[row]], self._spool.read(self._offset[row], self._size[row])
+        findings = self._findings(row, index.session if index else None, None)
+        return Entry(*common, findings, None, shape if isinstance(shape, str) else None, text.decode())
 
     def _open(self, session: Session) -> SessionIndex:
         index = self.sessions[session.id] = SessionIndex(session, self._input)
@@ -177,7 +189,7 @@ class Store:
         message = finding.message
         if index and message and (row := self._row_of(message)) is not None:
             place = Place(row, message.findings.index(finding))
-            if len(self._spooled_findings(row)) < len(message.findings):
+            if self._findings_head(row)[0] < len(message.findings):
                 self._findings_at[row] = self._spool_findings(message.findings)
                 self.all.add(row, message.findings)
                 index.rows.add(row, message.findings)
@@ -249,16 +261,19 @@ class Store:
 
     def _spool_findings(self, findings: Sequence[Finding]) -> int:
         packed = marshal.dumps([_finding_values(finding) for finding in findings])
-        return self._spool.append(len(packed).to_bytes(4) + packed)
+        return self._spool.append(_FINDINGS_HEAD.pack(len(findings), len(packed)) + packed)
 
-    def _spooled_findings(self, row: int) -> list[tuple[str, ...]]:
-        if (offset := self._findings_at[row]) == _NONE:
-            return []
-        return list(marshal.loads(self._spool.read(offset + 4, int.from_bytes(self._spool.read(offset, 4)))))
+    def _findings_head(self, row: int) -> tuple[int, ...]:
+        offset = self._findings_at[row]
+        return (
+            (0, 0)
+            if offset == _NONE
+            else _FINDINGS_HEAD.unpack(self._spool.read(offset, _FINDINGS_HEAD.size))
+        )
 
     def _findings(self, row: int, session: Session | None, message: Message | None) -> tuple[Finding, ...]:
-        findings = []
-        for rule, *values in self._spooled_findings(row):
+        findings, start, size = [], self._findings_at[row] + _FINDINGS_HEAD.size, self._findings_head(row)[1]
+        for rule, *values in marshal.loads(self._spool.read(start, size)) if size else ():
             finding = Finding(RULES[rule], "", None, session, message)
             for name, value in zip(_FINDING_FIELDS, values, strict=True):
                 setattr(finding, name, value)

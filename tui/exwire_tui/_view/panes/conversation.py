@@ -22,6 +22,7 @@ TIME_FORMS = ("Time", "Elapsed", "Delta")
 _WIDE = 120
 _SHORTEST_SUMMARY = 14
 _CACHED_ROWS, _COPIED_COLUMNS = 512, 100
+_ONLY_ON_THE_WIRE = ("frame", "time", "code", "latency")
 _HAPPENINGS = {"opened": ("┌", QUIET), "closed": ("└", QUIET), "reset": ("└", "bold")}
 
 
@@ -95,13 +96,14 @@ class ConversationPane(ListPane):
         cells: dict[str, Line] = {
             "mark": [(MARKED if row in state.marked else " ", "bold cyan")],
             "session": [(str(entry.session.record.id) if entry.session else "", QUIET)],
-            "frame": [(str(entry.frame or ""), QUIET)],
+            "frame": [(f"{entry.frame or ''} ", QUIET)],
             "time": [(self._time(entry, index, precise=width >= _WIDE), QUIET)],
         }
         if worst:
             cells["mark"].append(severity_span(worst.rule.severity))
         if entry.message:
-            cells |= _message_cells(entry.message, spelled=width >= _WIDE)
+            room = next(column.width for column in columns if column.name == "name")
+            cells |= _message_cells(entry.message, room, spelled=width >= _WIDE)
             more = f" +{len(entry.findings) - 1}" if len(entry.findings) > 1 else ""
             rule = [(f"{worst.rule.name}{more}  ", SEVERITY_STYLES[worst.rule.severity])] if worst else []
             return [*table_row(columns, cells), *rule, *summary(entry.message, reveal=state.reveal)]
@@ -126,8 +128,8 @@ class ConversationPane(ListPane):
             Column("mark", "", 2),
             *([Column("session", "Ses", store.widths["id"], right=True)] if state.session == ALL else []),
             Column("number", "#", digits, right=True),
-            *([Column("frame", "Frame", digits + 1, right=True)] if wide else []),
-            Column("time", self.time_form, 16 if wide else 12, right=self.time_form != TIME_FORMS[0] or wide),
+            *([Column("frame", "Frame ", digits + 2, right=True)] if wide else []),
+            Column("time", self.time_form, 15 if wide else 12, right=self.time_form != TIME_FORMS[0]),
             Column("sender", " From" if wide else "", 11 if wide else 1),
             *(
                 [Column("sequence", "Seq ", digits + 1, right=True), Column("digest", "MD5", 3)]
@@ -135,10 +137,12 @@ class ConversationPane(ListPane):
                 else []
             ),
             Column("code", "Code", 5, right=True),
-            Column("name", "Message", 36 if wide else 22),
-            Column("latency", "Reply", 8 if wide else 7, right=True),
+            Column("name", "Message", min(width // 5, 44) if wide else 21),
+            Column("latency", "Reply", 7, right=True),
             Column("gap", "", 0),
         ]
+        if state.session != ALL and store.sessions[state.session].session.client is None:
+            columns = [column for column in columns if column.name not in _ONLY_ON_THE_WIRE]
         return narrowed(columns, width - _SHORTEST_SUMMARY, ("gap", "code", "frame"))
 
     def _time(self, entry: Entry, index: int, *, precise: bool) -> str:
@@ -157,14 +161,16 @@ class ConversationPane(ListPane):
         return f"{(entry.time - next(filter(None, times), entry.time)) / 1e9:+.6f}"
 
 
-def _message_cells(message: Message, *, spelled: bool) -> dict[str, Line]:
+def _message_cells(message: Message, name_width: int, *, spelled: bool) -> dict[str, Line]:
     side, wrong = SIDE_STYLES[message.sender], (SEVERITY_MARKS["error"], SEVERITY_STYLES["error"])
-    arrow = ARROWS[message.sender]
+    arrow, layout = ARROWS[message.sender], message.layout
+    # Of a download's record, the kind tells more than the wrapper does.
+    name = f"· {layout.inner.name}" if layout.inner and len(layout.name) > name_width else layout.name
     cells: dict[str, Line] = {
         "number": [(str(message.number), "")],
         "sender": [(f" {arrow} {message.sender}" if spelled else arrow, side)],
-        "code": [("" if message.code is None else str(message.code), QUIET)],
-        "name": [(message.layout.name, side)],
+        "code": [(str(layout.code or ("code" in layout and message.code) or ""), QUIET)],
+        "name": [(name, side)],
         "latency": [("" if message.latency is None else duration(message.latency), QUIET)],
     }
     if message.session.protocol.binary and (sequence := message.value("sequence")) is not None:

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import groupby
 from operator import itemgetter
 
@@ -10,6 +11,7 @@ from textual import events
 from textual.strip import Strip
 
 from exwire._analysis.message import Message
+from exwire._forms.message import FormMessage
 from exwire._wording import counted
 from exwire_tui._report.excerpts import character
 from exwire_tui._terminal import QUIET, SEVERITY_STYLES, Line
@@ -19,6 +21,9 @@ from exwire_tui._view.panes.base import Pane, set_title
 
 _TEXT_STAND_INS = {0x20: "·", 0x0A: "↵"}
 _GROUP = 8
+_MASK_BLOCK = 1 << 14
+#: In a pane of fewer lines, hex does without its ruler.
+_ROOM_FOR_A_RULER = 6
 
 
 class BytesPane(Pane):
@@ -27,7 +32,9 @@ class BytesPane(Pane):
     def __init__(self, moved: Callable[[int], None]) -> None:
         super().__init__(id="bytes")
         self._moved = moved
-        self._data = self._mask = b""
+        self._data = b""
+        #: Gives the mask of one block of the data, unless secrets are revealed.
+        self._mask: Callable[[int], bytes] | None = None
         self._faults: list[tuple[range, str]] = []
         self._picked = range(0)
         self._cursor = 0
@@ -45,7 +52,7 @@ class BytesPane(Pane):
 
     def show(self, message: Message | None, *, reveal: bool) -> None:
         self._data = message.data if message else b""
-        self._mask = message.mask if message and not reveal else b""
+        self._mask = cache(partial(_mask_block, message)) if message and not reveal else None
         self._binary = message.session.protocol.binary if message else self._binary
         findings = sorted(
             message.findings if message else (), key=lambda f: SEVERITIES.index(f.rule.severity)
@@ -59,8 +66,8 @@ class BytesPane(Pane):
         if not keep_cursor:
             self._cursor = min(span.start, max(len(self._data) - 1, 0))
             self.bring_into_view(self._row_of(self._cursor))
-        where = f" · {span.start}-{span[-1]}" if len(span) > 1 else f" · {span.start}" if span else ""
-        set_title(self, f"Bytes{where} of {len(self._data):,}" if span else "Bytes")
+        where = f"Bytes {span.start}-{span[-1]}" if len(span) > 1 else f"Byte {span.start}"
+        set_title(self, f"{where} of {len(self._data):,}" if span else "Bytes")
         self.refresh()
 
     def flip(self) -> None:
@@ -88,14 +95,19 @@ class BytesPane(Pane):
 
     def draw(self, index: int, width: int) -> Strip:
         span = self._span_of_row(index)
-        cells = [(at, self._byte(at), self._style(at)) for at in span]
+        faults = [
+            (place, style)
+            for place, style in self._faults
+            if place.start < span.stop and span.start < place.stop
+        ]
+        cells = [(at, self._byte(at), self._style(at, faults)) for at in span]
         line: Line = [(f"{span.start:>{self._gutter}} ", QUIET)]
         if self.is_hex:
             for column, (at, byte, style) in enumerate(cells):
                 joined = at in self._picked and at + 1 in self._picked and at + 1 in span
                 line += [
                     (_digits(byte), style),
-                    (self._space_after(column), self._style(at, gap=True) if joined else ""),
+                    (self._space_after(column), self._style(at, faults, gap=True) if joined else ""),
                 ]
             line.append((" " * (self._text_column - self._hex_width(len(span))), ""))
             line += [(character(byte), style) for _, byte, style in cells]
@@ -134,6 +146,7 @@ class BytesPane(Pane):
     def _lay_out(self) -> None:
         data = self._data
         self._gutter = max(len(str(len(data))), 4)
+        self.heading_lines = int(not self.is_hex or self.size.height >= _ROOM_FOR_A_RULER)
         room = self.columns - self._gutter - 1
         if self.is_hex:
             self._row_size = next((n for n in (32, 16, 8) if self._hex_width(n) + n <= room), 4)
@@ -155,11 +168,11 @@ class BytesPane(Pane):
         )
 
     def _byte(self, at: int) -> int | None:
-        return None if self._mask and self._mask[at] else self._data[at]
+        return None if self._mask and self._mask(at // _MASK_BLOCK)[at % _MASK_BLOCK] else self._data[at]
 
-    def _style(self, at: int, *, gap: bool = False) -> str:
+    def _style(self, at: int, faults: list[tuple[range, str]], *, gap: bool = False) -> str:
         """Picked bytes are reversed and faulty ones underlined, so that neither needs colour."""
-        fault = next((style for span, style in self._faults if at in span), None)
+        fault = next((style for span, style in faults if at in span), None)
         if at == self._cursor and self.has_focus and not gap:
             return "bold reverse"
         if at in self._picked:
@@ -182,6 +195,12 @@ class BytesPane(Pane):
     @staticmethod
     def _space_after(column: int) -> str:
         return "  " if column % _GROUP == _GROUP - 1 else " "
+
+
+def _mask_block(message: Message, number: int) -> bytes:
+    """An upload can be megabytes long, and only what is drawn is worth masking."""
+    start, end = number * _MASK_BLOCK, (number + 1) * _MASK_BLOCK
+    return message.mask_between(start, end) if isinstance(message, FormMessage) else message.mask[start:end]
 
 
 def _digits(byte: int | None) -> str:

@@ -13,24 +13,31 @@ _LONGEST_USER = 16
 
 
 class SessionsPane(ListPane):
-    """The first row stands for all sessions together."""
+    """The first row stands for all sessions together, unless there is only one."""
 
     heading_lines = 1
 
     def __init__(self, state: State) -> None:
         super().__init__(id="sessions")
         self._state = state
+        self._lead = 1
 
     def session_at(self, index: int) -> int:
-        return self._state.session_ids[index - 1] if index else ALL
+        return self._state.session_ids[index - self._lead] if index >= self._lead else ALL
 
     def sync(self) -> None:
         state = self._state
-        self.set_count(len(state.session_ids) + 1)
-        index = 0 if state.session == ALL else bisect_left(state.session_ids, state.session) + 1
+        alone = len(state.session_ids) == 1 and not (state.store.on_capture or state.reader.run.live)
+        self._lead = 0 if alone and state.session != ALL else 1
+        self.set_count(len(state.session_ids) + self._lead)
+        index = 0 if state.session == ALL else bisect_left(state.session_ids, state.session) + self._lead
         if index != self.cursor:
             self.place_cursor(index)
         set_title(self, "Sessions")
+
+    def width_within(self, limit: int) -> int:
+        """What the columns that fit need, with the cursor's mark."""
+        return min(sum(column.width + 1 for column in self._columns(limit - 1)) + 1, limit)
 
     def heading(self, width: int) -> Line:
         return table_heading(self._columns(width - 1))
@@ -72,9 +79,9 @@ class SessionsPane(ListPane):
             Column("user", "User", min(widths["user"], _LONGEST_USER) + 1),
             Column("outcome", "Outcome", 12),
             Column("messages", "Messages", digits, right=True),
-            Column("error", "Errors", len(f"{store.errors:,}"), right=True),
-            Column("warning", "Warnings", len(f"{store.warnings:,}"), right=True),
-            *([Column("matches", "Matches", digits, right=True)] if self._state.search else []),
+            Column("error", " Errors", len(f"{store.errors:,}"), right=True),
+            Column("warning", " Warnings", len(f"{store.warnings:,}"), right=True),
+            *([Column("matches", " Matches", digits, right=True)] if self._state.search else []),
             Column("gap", "", 0),
             Column("client", "Client", widths["client"]),
             Column("exchange", "Exchange", widths["exchange"]),

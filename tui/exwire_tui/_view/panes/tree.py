@@ -39,7 +39,7 @@ class FieldTree(ListPane):
 
     def select(self, target: Node | None) -> None:
         if target:
-            self._ajar |= {node for node in self.nodes() if node.children and target in list(node.walk())[1:]}
+            self._ajar |= {node for node in self.nodes() if node is not target and target in node.walk()}
         self._visible = list(self._flattened(self._roots, 0, target))
         self.set_count(len(self._visible))
         self.place_cursor(next((n for n, (node, _) in enumerate(self._visible) if node is target), 0))
@@ -57,7 +57,11 @@ class FieldTree(ListPane):
             return [severity_span(worst.rule.severity, node.name), (f"  {worst.text}", "")]
         fold = " " if not node.children else "▾" if self._is_open(node) else "▸"
         mark = severity_span(worst.rule.severity) if worst else (" ", "")
-        lead = [(" " * depth, ""), (fold, QUIET) if node.children else mark, (" ", "")]
+        lead = [
+            ("  " * max(depth - 1, 0) + " " * bool(depth), ""),
+            (fold, QUIET) if node.children else mark,
+            (" ", ""),
+        ]
         if not (node.cell and self._message):
             size = len(node.span) or (len(self._message.data) if self._message and not depth else 0)
             return [*lead, (node.name, "bold"), (f"  {counted(size, 'byte')} " if size else " ", QUIET), mark]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from exwire._printable import printable
+from exwire._wording import counted
 from exwire_tui._report.results import nothing_found
 from exwire_tui._terminal import QUIET, Line, wrapped
 from exwire_tui._view.look import outcome_span
@@ -33,7 +34,9 @@ class VerdictPane(TextPane, can_focus=False):
         elif state.store.sessions:
             yield [("This concerns the capture as a whole, and no one session.", QUIET)]
         elif not state.reader.done:
-            yield [("Waiting for exchange traffic…" if run.live else "Looking for exchange traffic…", QUIET)]
+            seen = f" {counted(run.frames, 'packet')} so far." if run.frames else ""
+            yield [(f"{'Waiting' if run.live else 'Looking'} for exchange traffic…{seen}", "bold")]
+            yield from wrapped([], state.reader.greeting, width, QUIET) if state.reader.greeting else ()
         elif not state.reader.failure:
             yield from wrapped([], nothing_found(run), width, "bold")
             yield from wrapped(
