@@ -27,6 +27,8 @@ class Feed:
         self.name = name
         self.position = 0
         self.damage: list[str] = []
+        #: The TLS key logs that the capture has held so far.
+        self.secrets: list[bytes] = []
         #: What a user should hear that is no finding, as sentences.
         self.notes: deque[str] = deque(maxlen=1000)
         #: Packets lost so far, by who lost them.

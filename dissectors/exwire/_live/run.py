@@ -75,6 +75,7 @@ class LiveRun(Run):
         self.watched |= self._waited >= limits.WATCHED_AFTER
         if now >= self._next_drop_report and self._report_drops():
             self._next_drop_report = now + limits.DROP_REPORTS
+        self._engine.learn_secrets(self.feed.secrets)
         events = self._engine.feed(packets)
         if packets:
             self._last_packet_time, self._last_arrival = packets[-1][1], now

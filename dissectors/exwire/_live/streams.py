@@ -30,7 +30,7 @@ def own_standard_input() -> Iterator[None]:
 
 
 def is_piped_capture(source: Source) -> bool:
-    return isinstance(source, DeferredFile) and source.size is None
+    return isinstance(source, DeferredFile) and source.size is None and not source.refusal
 
 
 class PipeFeed(Feed):
@@ -39,7 +39,9 @@ class PipeFeed(Feed):
         self._source = source
 
     def read(self) -> Iterable[list[Packet]]:
-        yield from self._source
+        for packets in self._source:
+            self.secrets = getattr(self._source, "secrets", [])
+            yield packets
         # Ctrl-C ends the writer too, perhaps in the middle of a packet.
         if not self.interrupted:
             self.damage += self._source.damage
@@ -73,6 +75,7 @@ class FollowFeed(Feed):
     def __init__(self, path: str) -> None:
         self._capture = GrowingFile(path)
         super().__init__(self._capture.name)
+        self.secrets = self._capture.secrets
         #: The file's size when the feed was told to end.
         self._end: int | None = None
         self._path = path

@@ -17,7 +17,9 @@ from exwire._sandbox.book import Book, Order, now
 
 Values: TypeAlias = dict[str, Value | bytes]
 #: Why a request that breaks no rule is refused all the same.
-Ground: TypeAlias = Literal["unreadable", "credentials", "logged-on", "not-logged-on", "no-such-order"]
+Ground: TypeAlias = Literal[
+    "unreadable", "credentials", "logged-on", "not-logged-on", "no-such-order", "no-such-scheme"
+]
 
 _BRIEFS: Mapping[Ground, str] = {
     "unreadable": "INVALID MESSAGE",
@@ -25,9 +27,11 @@ _BRIEFS: Mapping[Ground, str] = {
     "logged-on": "ALREADY LOGGED ON",
     "not-logged-on": "NOT LOGGED ON",
     "no-such-order": "ORDER NOT FOUND",
+    "no-such-scheme": "SCHEME NOT FOUND",
 }
 #: How many of a user's messages can be downloaded again.
 JOURNAL = 1_000
+_SCHEME_MASTER = 7305
 
 
 class Exchange:
@@ -45,6 +49,12 @@ class Exchange:
         self.credentials = None if credentials is None else dict(credentials)
         self.invitations = invitations
         self.book = Book(protocol, options)
+        #: The symbol and series of each scheme master. With none, any scheme will do.
+        self.schemes = {
+            (layout["symbol"].read(frame), layout["series"].read(frame))
+            for layout, frame in options.masters
+            if layout.code == _SCHEME_MASTER
+        }
         self.journals: defaultdict[tuple[str, str], deque[bytes]] = defaultdict(lambda: deque(maxlen=JOURNAL))
 
 
@@ -148,6 +158,10 @@ class Desk(ABC):
             return self._logon_objection(request)
         if role != "heartbeat" and not self.logged_on:
             return Objection("The client is not logged on.", "not-logged-on")
+        schemes = self.exchange.schemes
+        if role == "entry" and schemes and (request.value("symbol"), request.value("series")) not in schemes:
+            scheme = f"{request.shown('symbol')}, series {request.shown('series')}"
+            return Objection(f"The scheme master has no {scheme}.", "no-such-scheme")
         if role in ("modify", "cancel"):
             if order is None or order.cancelled:
                 name = request.layout.order_key or "sip_registration_number"

@@ -22,6 +22,7 @@ _GROUNDS: dict[Ground, int] = {
     "logged-on": 16004,
     "not-logged-on": _INVALID_SIGN_ON,
     "no-such-order": 16060,
+    "no-such-scheme": 16012,
 }
 #: For faults that predict no code of their own.
 _BY_RULE = {"message.direction": _BAD_CODE, "session.order": _INVALID_SIGN_ON}

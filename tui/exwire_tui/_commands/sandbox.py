@@ -55,6 +55,9 @@ def sandbox(
 
     if (name := name.lower()) not in _PORTS:
         raise UsageError(f"the sandbox speaks {joined(_PORTS, 'or')}, not {name!r}")
+    if name != "nnf":
+        # exwire.toml may name NNF's masters for the sake of other commands.
+        analysis = analysis._replace(options=analysis.options._replace(masters=()))
     protocol = STREAM_PROTOCOLS[name]
     users = read_credentials(credentials) if credentials else None
     narrator = Narrator(sys.stdout, "the sandbox")

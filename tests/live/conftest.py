@@ -1,0 +1,1 @@
+from live.rig import start  # noqa: F401
