@@ -46,6 +46,8 @@ class FileCheck:
         self._first_width = 0
         self._rewritten = False
         self._numbered = True
+        #: The parts of the name that are fit to compare the header with.
+        self._name = dict(identity.name.groupdict()) if identity.name else {}
 
     def run(self, content: Content) -> Iterator[None]:
         """Pauses now and then, so that the events of a long file need not pile up."""
@@ -64,23 +66,19 @@ class FileCheck:
             self._check_count(*self._header)
 
     def _check_name(self) -> None:
-        parts = self._identity.name.groupdict() if self._identity.name else {}
-        for group, text in parts.items():
-            if text and group in _NAME_DATES and self._name_date(group) is None:
+        for group, text in list(self._name.items()):
+            if text and group in _NAME_DATES and isinstance(_NAME_DATES[group].decode(text.encode()), str):
                 expected = _NAME_DATES[group].syntax_name
             elif text and group == "batch" and not 0 < int(text) < 100:
                 expected = "a batch number from 1 to 99"
             else:
                 continue
+            del self._name[group]
             finding = Finding(
                 RULES["file.name"], f"The name has {text}, but must have {expected}.", self._saver
             )
             finding.advice = f"Name the file {self._format.name_form}."
             self._report(finding)
-
-    def _name_date(self, group: str) -> dt.date | None:
-        day = _NAME_DATES[group].decode(self._identity.name[group].encode()) if self._identity.name else None
-        return day if isinstance(day, dt.date) else None
 
     def _check_container(self, content: Content) -> None:
         own, found = self._format.separator, self._identity.separator
@@ -134,15 +132,13 @@ class FileCheck:
         if header.trusted is not None:
             return
         self._header = header, row
-        name = self._identity.name
-        for part in self._format.repeats_name if name else ():
-            if name and not any(finding.field == part.field for finding in header.findings):
-                named = self._name_date(part.group) if part.group in _NAME_DATES else name[part.group]
-                value = header.value(part.field)
-                comparable = named and isinstance(value, dt.date) == isinstance(named, dt.date)
-                if comparable and str(value).upper().lstrip("0") != str(named).upper().lstrip("0"):
-                    expected = f"{quoted(name[part.group].encode())}, as in the file's name"
-                    self._wrong(header, row, self._fault(form, part.field, part.rule, expected))
+        for part in self._format.repeats_name:
+            named, sent = self._name.get(part.group), header.text(part.field)
+            judged = any(finding.field == part.field for finding in header.findings)
+            judged = judged or is_rewritten(form.padded[part.field], sent, first_of_its_kind=True)
+            if named and not judged and sent.upper().lstrip("0") != named.upper().lstrip("0"):
+                expected = f"{quoted(named.encode())}, as in the file's name"
+                self._wrong(header, row, self._fault(form, part.field, part.rule, expected))
 
     def _check_count(self, header: Record, row: Row) -> None:
         stated = header.value("record_count")

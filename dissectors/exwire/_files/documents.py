@@ -25,6 +25,7 @@ class Document:
     def __init__(self, file: DeferredFile) -> None:
         self._file = file
         self._content: Content | None = None
+        self._too_large: TooLargeError | None = None
         name, head = os.path.basename(file.path), file.head()
         try:
             if could_be_workbook(head):
@@ -33,8 +34,10 @@ class Document:
             else:
                 text = as_utf8([head])
         except TooLargeError as error:
-            raise InputError(f"{file.name} {error}, which is past what exwire reads") from None
-        if not text.strip() and is_named_for_a_format(name):
+            if not is_named_for_a_format(name):
+                raise InputError(f"{file.name} {error}, which is past what exwire reads") from None
+            self._too_large, text = error, b""
+        if not text.strip() and is_named_for_a_format(name) and not self._too_large:
             unreadable = could_be_workbook(head) and not self._content
             raise InputError(
                 f"{file.name} {'is an archive or a damaged workbook' if unreadable else 'is empty'}"
@@ -73,6 +76,8 @@ class Document:
         yield context.events
 
     def _check(self, session: Session) -> Iterator[None]:
+        if self._too_large:
+            raise self._too_large
         content = self._content or Content([as_utf8(self._file.content())])
         self._content = None
         if self._file.damage:

@@ -20,6 +20,8 @@ _SAMPLE_ROWS = 20
 _FAMILIES = ((mse_files.MSE_FILES, mse_files.FORMATS), (nnf_files.NNF_FILES, nnf_files.FORMATS))
 _FIGURES = re.compile(r"[-0-9./: ]*[0-9][-0-9./: ]*")
 _PAN = re.compile("[A-Z]{5}[0-9]{4}[A-Z]")
+_MASTER_HEADER = re.compile(nnf_files.MARKET.encode() + rb"|\|[0-9]+\.[0-9.]+\|", re.IGNORECASE)
+_CODE = re.compile("[0-9]{3}")
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 #: A record this wide is known by itself, even without its header.
 _WIDE = 10
@@ -56,7 +58,7 @@ def identify(name: str, head: bytes, *, workbook: bool) -> Identity | None:
     for protocol, formats in _FAMILIES:
         for each in formats:
             match = _match(each, name)
-            if match and (not each.common_name or nnf_files.MARKET.encode() in head[:256].upper()):
+            if match and (not each.common_name or _MASTER_HEADER.search(head, 0, 1024)):
                 return Identity(protocol, each, "," if workbook else _separator(each, head), match)
             for separator in separators if each.separator or workbook else ():
                 if (score := _score(each, _sample(each, head, separator))) > best_score:
@@ -90,6 +92,8 @@ def is_title(format_: FileFormat, cells: list[str]) -> bool:
         return False
     if sum(map(bool, cells)) == 1:
         return not (format_.open_ended and cells[0].isalnum() and not cells[0].isalpha())
+    if any(map(_CODE.search, cells)):
+        return False
     weighed = [_weigh(format_, form, cells) for form in format_.forms if fitted(format_, form, cells)]
     return all(each.bad >= 2 - format_.titles and each.good <= each.bad // 2 for each in weighed)
 
@@ -141,7 +145,7 @@ def _weigh(format_: FileFormat, form: Form, cells: list[str]) -> _Evidence:
     wrong = {
         fault.name
         for fault in faults
-        if not is_rewritten(form[fault.name], values[fault.place], first_of_its_kind=True)
+        if not is_rewritten(form.padded[fault.name], values[fault.place], first_of_its_kind=True)
     }
     pairs = zip(form.padded.fields, values, strict=True)
     right = [field for field, value in pairs if value and field.name not in wrong and _is_typed(field, value)]

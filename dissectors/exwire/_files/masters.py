@@ -37,7 +37,9 @@ def master_frames(paths: Iterable[str]) -> Iterator[bytes]:
             for record in events:
                 if isinstance(record, Record) and record.layout is not document.identity.format.header:
                     cells = record.cells(reveal=True)
-                    values: dict[str, Any] = {c.name: c.value for c in cells if c.value not in (None, "")}
+                    values: dict[str, Any] = {
+                        c.name: c.value for c in cells if c.value not in (None, "") and not c.field.filler
+                    }
                     values = {name: _in_ascii(value) for name, value in (_UNLESS_SAID | values).items()}
                     try:
                         yield encode(

@@ -25,9 +25,11 @@ def is_rewritten(field: Field, text: str, *, first_of_its_kind: bool) -> bool:
     """
     if SCIENTIFIC.fullmatch(text):
         return True
+    if field.label(text) or not isinstance(field.codec.decode(text.encode()), str):
+        return False
     if isinstance(field.codec, Calendar):
         if field.codec.form == "DDMMYYYY" and len(text) == field.size - 1:
-            return not isinstance(field.codec.decode(b"0" + text.encode(errors="replace")), str)
+            return not isinstance(field.codec.decode(b"0" + text.encode()), str)
         same_style = "/" in text and "/" in field.codec.form
         return (first_of_its_kind or same_style) and _is_some_date(text)
     if field.labels:

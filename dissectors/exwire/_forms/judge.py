@@ -8,7 +8,7 @@ from exwire._description.checker import Checker, Clause
 from exwire._description.checks import Check
 from exwire._description.layout import Layout
 from exwire._description.rules import RULES, Rule
-from exwire._description.text_codecs import Column
+from exwire._description.text_codecs import Digits, Number
 from exwire._forms.form import Form
 from exwire._wording import counted
 
@@ -80,5 +80,4 @@ def _reads(check: Check) -> set[str]:
 
 def _is_typed(clause: Clause) -> bool:
     """A number that is merely too long is best told so."""
-    codec = clause.field.codec
-    return not isinstance(codec, Column) or codec.syntax_name != "a number"
+    return type(clause.field.codec) not in (Digits, Number)

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from exwire._analysis.masking import HIDDEN
+from exwire._analysis.masking import _SHOWN_AT_END, HIDDEN
 from exwire._analysis.message import Cell, Message
 from exwire._description.codecs import Value, as_text
 from exwire._description.fields import Field
 from exwire._printable import quoted
 
-_SHOWN_AT_END = 4
 _LONGEST_QUOTED = 80
 _LONGEST_NUMBER = 100
 #: A PAN, an account or telephone number, or an e-mail address, wherever it has strayed to.

@@ -2,7 +2,7 @@
 
 import io
 import zlib
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from exwire import _limits
 
@@ -10,14 +10,18 @@ _GZIP = b"\x1f\x8b"
 _GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
 _STEP = 1 << 20
 
+Compression: TypeAlias = Literal["", "gzip", "deflate"]
+#: Why a body cannot be judged: the capture has `cut` it, its compression is `damaged`, or the
+#: HTTP around it is `broken`.
+Flaw: TypeAlias = Literal["", "cut", "damaged", "broken", "too-large"]
+
 
 class Received(NamedTuple):
     #: The head, and the body as far as it could be decoded.
     data: bytes
     body_start: int
-    compression: Literal["", "gzip", "deflate"]
-    #: Why the body cannot be judged. `cut` is for one that the capture does not hold whole.
-    flaw: Literal["", "damaged", "too-large", "cut"]
+    compression: Compression
+    flaw: Flaw
     frame: int
     time: int
     #: The time of its first byte.
@@ -42,8 +46,8 @@ class Gatherer:
         self._data.write(head)
         self._first: bytes | None = b""
         self._inflater: zlib._Decompress | None = None
-        self._compression: Literal["", "gzip", "deflate"] = ""
-        self._flaw: Literal["", "damaged", "too-large", "cut"] = ""
+        self._compression: Compression = ""
+        self._flaw: Flaw = ""
         #: The bytes of the body as sent.
         self.size = 0
 
@@ -61,10 +65,10 @@ class Gatherer:
         else:
             self._write(chunk)
 
-    def received(self, frame: int, time: int, *, whole: bool) -> Received:
+    def received(self, frame: int, time: int, flaw: Flaw) -> Received:
         self._write(self._first or b"")
-        if not whole:
-            self._flaw = "cut"
+        if flaw:
+            self._flaw = flaw
         elif self._inflater and not self._inflater.eof:
             self._flaw = self._flaw or "damaged"
         data = self._head if self._flaw == "too-large" else self._data.getvalue()

@@ -16,7 +16,7 @@ from exwire._analysis.dialogue import Framer
 from exwire._analysis.finding import Finding
 from exwire._description.layout import CLIENT, EXCHANGE, Side
 from exwire._description.rules import RULES
-from exwire._protocols.http.body import Gatherer, Received
+from exwire._protocols.http.body import Flaw, Gatherer, Received
 from exwire._protocols.http.conversation import HttpConversation
 from exwire._protocols.http.recognition import END_OF_HEAD, REQUEST_LINE, STATUS_LINE
 from exwire._wording import counted
@@ -66,7 +66,7 @@ class _HttpFramer(Framer):
         """Half a head proves nothing."""
 
     def gap(self, size: int, frame: int, time: int, *, cut: bool) -> None:
-        self._pass_on(whole=False)
+        self._pass_on("cut")
         self._parser = None
         super().gap(size, frame, time, cut=cut)
 
@@ -114,24 +114,24 @@ class _HttpFramer(Framer):
                     self._gatherer.add(bytes(event.data))
                 elif isinstance(event, h11.EndOfMessage | h11.ConnectionClosed):
                     self._parser, self.buffer = None, parser.trailing_data[0]
-                    self._pass_on(whole=True)
+                    self._pass_on()
                     return
         except h11.RemoteProtocolError as error:
             # The rest of h11's words can quote a header, and so a token.
             why = re.split(r"[:;(]| b['\"]| bytearray", str(error))[0].strip()
             if not self._gatherer:
                 self._gatherer = Gatherer(self._head, b"", self.time)
-            self._pass_on(whole=False)
+            self._pass_on("broken")
             self.buffer = parser.trailing_data[0]
             self._malformed(f"breaks the rules of HTTP ({why})", own=True)
 
-    def _pass_on(self, *, whole: bool) -> None:
+    def _pass_on(self, flaw: Flaw = "") -> None:
         gatherer, self._gatherer = self._gatherer, None
         if gatherer:
-            self.deliver(gatherer.received(self.frame, self.time, whole=whole))
+            self.deliver(gatherer.received(self.frame, self.time, flaw))
 
     def _malformed(self, what: str, *, own: bool = False) -> None:
-        last = self.session.last_message
+        last = self.session.last_request if self.side == CLIENT else self.session.last_message
         last = last if last and last.sender == self.side else None
         # A body that was cut short by its Content-Length has had its finding.
         if own or not (last and any(each.rule.severity == "error" for each in last.findings)):
@@ -140,6 +140,8 @@ class _HttpFramer(Framer):
             finding.message, finding.frame = last, self.frame
             self.session.report(finding)
         self._parser, self.searching = None, True
+        if self.side == EXCHANGE and not own:
+            self.conversation.lost(EXCHANGE)
 
     def _skip(self) -> None:
         self._parser, self.searching = None, True
@@ -166,7 +168,7 @@ class RequestFramer(_HttpFramer):
         if self._gatherer:
             if not self._gatherer.size and _EXPECTS.search(self._head):
                 self._parser, self.searching = None, True
-            self._pass_on(whole=False)
+            self._pass_on("cut")
 
 
 class ResponseFramer(_HttpFramer):

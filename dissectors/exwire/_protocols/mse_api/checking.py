@@ -1,6 +1,7 @@
 """Judge the body of a request."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from difflib import get_close_matches
 
 from exwire import _limits
@@ -11,11 +12,12 @@ from exwire._forms.judge import Fault, judge
 from exwire._forms.message import Item
 from exwire._printable import quoted
 from exwire._protocols.mse_api import json_text
-from exwire._protocols.mse_api.description import MOST_RECORDS, RECORDS_KEY
+from exwire._protocols.mse_api.description import BALANCES, MOST_RECORDS, RECORDS_KEY
 from exwire._protocols.mse_api.json_text import JsonError
 from exwire._protocols.mse_api.message import ApiMessage
 
 _DUPLICATE = RULES["field.duplicate"]
+_WRONG_TOTAL = 914
 #: The document's table for the logout spells it so.
 _ALSO_RIGHT = "loginid"
 
@@ -67,7 +69,11 @@ class BodyCheck:
             yield self._duplicate(index)
 
     def wrong_record(self, index: int, fault: Fault) -> Finding:
-        finding = self._wrong(fault, self.request.record_items(index)[fault.place], self._keys_of(index))
+        items = self.request.record_items(index)
+        if fault.predicts == _WRONG_TOTAL:
+            total = sum(Decimal(item.text) for item in items if item.field.name in BALANCES)
+            fault = fault._replace(expected=f"{total:f}, {fault.expected}")
+        finding = self._wrong(fault, items[fault.place], self._keys_of(index))
         finding.text = finding.text.replace(fault.name, f"{fault.name} of record {index + 1:,}", 1)
         return finding
 

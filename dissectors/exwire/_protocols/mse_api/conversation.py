@@ -61,6 +61,8 @@ class HoldingConversation(HttpConversation[ApiMessage]):
             return None
         form = _BY_NAME[endpoint] if endpoint else _form_of(body)
         request = ApiMessage(self.session, CLIENT, form, received.data, received.frame, received.time)
+        if received.flaw == "broken":
+            return request
         if endpoint is None:
             request.report(request.wrong("message.unknown", fields.PATH, "one of the API's endpoints", 923))
         if request.text(fields.METHOD.name) != "POST":

@@ -17,6 +17,7 @@ from exwire._protocols.mse_api.codes import ERROR_CODES
 
 MOST_RECORDS = 500_000
 RECORDS_KEY = "holdingData"
+BALANCES = ("total_pldg_qty", "free_bal_qty")
 _DOUBTFUL = "field.doubtful"
 _BLANK = 917
 _SATURDAY = 5
@@ -171,7 +172,7 @@ UPLOAD = _request("upload", "Holding upload", "entry", [*_WEEK, *_repeated(
     require(_three_decimals("total_pldg_qty"), predicts=909),
     require(_three_decimals("free_bal_qty"), predicts=911),
     require(_three_decimals("total_qty"), predicts=913),
-    require(Sum("total_qty", "total_pldg_qty", "free_bal_qty"), predicts=914),
+    require(Sum("total_qty", *BALANCES), predicts=914),
 ])
 
 NIL_UPLOAD = _request("nil-upload", "Nil upload", "entry", [

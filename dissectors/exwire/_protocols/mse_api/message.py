@@ -67,7 +67,7 @@ class ApiMessage(HttpMessage):
     def record_spans(self) -> tuple["array[int]", "array[int]"]:
         """The start of each record, and the end of each."""
         starts, ends = array("L"), array("L")
-        if (span := self.record_list) and self.data[span[0]] == ord("["):
+        if self._record_keys and (span := self.record_list) and self.data[span[0]] == ord("["):
             for _, start, end in json_text.entries(self.data, span[0]):
                 starts.append(start)
                 ends.append(end)
@@ -116,8 +116,7 @@ class ApiMessage(HttpMessage):
 
     def private_body_spans(self, start: int, end: int) -> Iterator[Span]:
         data, known = self.data, {item.start: item for item in self.top_items()}
-        has_records = any(field.repeat for field in self.layout.fields)
-        if not has_records:
+        if not self._record_keys:
             # Beside a password or a token, only what is known to be harmless is shown.
             for _, first, last in self.outline.entries:
                 item = known.get(first + data.startswith((b'"', b"'"), first))

@@ -43,11 +43,8 @@ class RecordRefusals:
             if listed:
                 reply.report(pointing_at(codes_item, reply, self._finding(what, index, codes, explanation)))
         if first:
-            total = len(self._check.request.record_spans[0]) if self._check else 0
-            share = (
-                f"{count:,} of its {counted(total, 'record')}" if total >= count else counted(count, "record")
-            )
-            reason = f" in {share}, {'first ' * (count > 1)}{first.reason}"
+            reason = f" in {counted(count, 'record')}, first " if count > 1 else " in "
+            reason += first.reason
             session.first_refusal = session.first_refusal or first._replace(reason=reason)
             session.refusals += 1
             reply.refused = True
