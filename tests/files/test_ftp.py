@@ -68,6 +68,25 @@ def test_a_file_is_known_by_its_name_or_its_columns(command):
     assert (result.session.messages, result.findings) == (41, [])
 
 
+@pytest.mark.parametrize("first", [8, 11, 12])
+def test_the_capture_may_start_after_the_login(first):
+    before, data, after = transfer(CLIENTS.replace(b"05042021", b"06042021"))
+    result = Analysed(before[first:], data, after)
+    assert (result.error.field, result.engine.other_traffic()) == (
+        "file_date",
+        {("TCP connection", "FTP"): 1},
+    )
+
+
+def test_only_so_many_transfers_wait_to_be_announced(monkeypatch):
+    monkeypatch.setattr(_limits, "UNANNOUNCED_TRANSFERS", 1)
+    before, data, after = transfer(CLIENTS)
+    other = Wire(MEMBER._replace(port=40003))
+    other.send("client", CLIENTS)
+    other.close()
+    assert Analysed(before[11:], data, other.segments, after).events == []
+
+
 def test_a_loss_costs_its_lines_and_blames_nobody():
     before, data, after = transfer(CLIENTS.replace(b"K0038", b"FARTOOLONGCODE"))
     for lost in (3, 4, 5):

@@ -63,6 +63,11 @@ def test_a_code_page_counts_characters(tmp_path):
     assert reading(tmp_path / "a")[1] == []
 
 
+def test_a_stray_byte_spoils_only_itself(tmp_path):
+    text = text_of(s.PAN).replace("SAMPLE K", "\u0930\u093e\u092e").encode().replace(b"differs", b"\xe9")
+    assert reading(written(tmp_path, s.PAN, text))[0][0][1]["tax_name"] == "\u0930\u093e\u092e INVESTOR"
+
+
 def test_a_quoted_value_may_span_lines(tmp_path):
     text = text_of(s.DEBARRED).replace("Invented, for", 'Two\n""lines"",').replace(",Active", ",Gone")
     (finding,) = library.check(written(tmp_path, s.DEBARRED, text)).findings
@@ -105,7 +110,8 @@ def test_another_separator_is_one_finding(tmp_path, name, separator):
     text = respelled(text_of(name), s.separator_of(name), separator)
     if separator == ";" and name not in s.MASTERS:
         text = re.sub(r"(?<=\d)\.(?=\d)", ",", text)
-    assert only_finding(tmp_path, name, text).cause == "separator"
+    for saved in (text, f"sep={separator}\n{text}"):
+        assert only_finding(tmp_path, name, saved).cause == "separator"
 
 
 @pytest.mark.parametrize(
@@ -116,6 +122,7 @@ def test_another_separator_is_one_finding(tmp_path, name, separator):
             for day in ("4/5/2021", "05-04-2021", "2021-04-05", "05-Apr-21", "44291")
         ),
         (s.BLOCK, "600000", '"6,00,000"'),
+        (s.BULK, "20456", "20456.0"),
         (s.TRADE, r"05 APR 2021 (\d\d:\d\d):\d\d", r"05-04-2021 \1"),
         (s.TRADE, r"\b210405\d{9}", "2.10405E+14"),
         (s.ORDER, r"\b4000010\d{8}", "4.00001E+14"),

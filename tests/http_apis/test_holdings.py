@@ -156,6 +156,11 @@ def test_a_reply_in_another_order_is_paired_by_id():
     assert (second.blame, "record 1 " in second.text) == (None, True)
 
 
+def test_a_fault_of_the_whole_request_explains_its_records_refusal():
+    result = analysed(upload(HOLDING, week={"lastWeekDay": "09-04-2021"}), upload_reply(["R1", 809]))
+    assert result.session.first_refusal.explanation is result.error
+
+
 def test_findings_past_the_limit_are_counted():
     names = [f"K{number}" for number in range(250)]
     records = [HOLDING | {"recId": name, "ucc": name, "totalQty": 1} for name in names]
@@ -205,7 +210,8 @@ def test_the_case_of_the_header_matters_only_if_refused():
 
 def test_past_a_limit_the_next_upload_is_still_checked(monkeypatch):
     monkeypatch.setattr(_limits, "CONTENT_BYTES", 10_000)
-    for body in (b" " * 5_000_000, b'{"a":' + b"[" * 5000):
+    monkeypatch.setattr(_limits, "JSON_ENTRIES", 50)
+    for body in (b" " * 5_000_000, b'{"a":' + b"[" * 5000, b'{"a": [%s{}]}' % (b"{}," * 50)):
         result = analysed(api("/upload_holding", body), ACCEPTED, upload(HOLDING | {"action": "X"}), ACCEPTED)
         assert result.rules == ["message.unreadable", "field.value"]
 

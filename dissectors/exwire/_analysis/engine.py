@@ -134,7 +134,7 @@ class Engine:
     def _probe(self, connection: Connection) -> Probe:
         dissectors: Sequence[Dissector] = DISSECTORS
         if forced := self._forced(connection):
-            dissectors = [DISSECTORS[0]._replace(recognise=lambda first, second: forced)]
+            dissectors = [DISSECTORS[0]._replace(recognise=lambda first, second: forced, over_http=True)]
         probe = self._probes[connection] = Probe(connection, dissectors, self._decided)
         return probe
 

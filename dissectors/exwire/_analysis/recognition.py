@@ -18,7 +18,8 @@ _FOREIGN = re.compile(
     rb"|(?P<TLS>[\x14-\x17]\x03[\x00-\x04])"
     rb"|(?P<SSH>SSH-[12])"
     rb"|(?P<SMTP>220[ -].*SMTP|(?i:EHLO|HELO) )"
-    rb"|(?P<FTP>220[ -]|USER \S|AUTH (?:TLS|SSL)|OPTS UTF8|CLNT \S|(?:FEAT|SYST|PASV|EPSV)\r|22[79] Entering)"
+    rb"|(?P<FTP>220[ -]|22[79] Entering|AUTH (?:TLS|SSL)|OPTS UTF8|(?:FEAT|SYST|PASV|EPSV|PWD|TYPE [AI])\r"
+    rb"|(?:USER|PASS|CLNT|CWD|SIZE|PORT|EPRT|RETR|STOR) \S)"
     rb"|(?P<Redis>\*\d+\r\n\$|\+(?:OK|PONG)\r\n|PING\r\n)"
     rb"|(?P<FIX>8=FIX)"
 )
@@ -71,6 +72,8 @@ class Dissector(NamedTuple):
     recognise: Callable[[Opening, Opening], Claim | None]
     #: Arguments: the session, and whether the user named its protocol.
     start: Callable[[Session, bool], Dialogue]
+    #: Whether to ask it of a connection that has shown nothing but HTTP.
+    over_http: bool = False
 
 
 class Probe:
@@ -153,7 +156,10 @@ class Probe:
     def _claim(self) -> Claim | None:
         if not self.size:
             return None
-        claims = (dissector.recognise(*self.openings) for dissector in self._dissectors)
+        is_http = all(each.foreign == "HTTP" or each.runs == [b""] for each in self.openings)
+        claims = (
+            each.recognise(*self.openings) for each in self._dissectors if each.over_http or not is_http
+        )
         return max(filter(None, claims), key=lambda claim: claim.sure, default=None)
 
 

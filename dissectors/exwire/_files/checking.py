@@ -100,7 +100,9 @@ class FileCheck:
             if not row.cells or len(titles) == _TITLE_LINES or not is_title(self._format, row.cells):
                 first = row
                 break
-            titles.append(row)
+            # Excel's line that names the separator belongs to the finding on that.
+            if not (row.data.startswith(b"sep=") and self._identity.separator != self._format.separator):
+                titles.append(row)
         if len(titles) > self._format.titles:
             has = "only the columns' titles" if self._format.titles else "none"
             line = titles[0].line

@@ -10,7 +10,10 @@ from exwire._forms.values import Calendar
 
 #: How a spreadsheet spells a number of twelve digits or more.
 SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[12][0-9]")
-_GROUPED = re.compile(r"[0-9]{1,3}(?:[, ][0-9]{2,3})*[, ][0-9]{3}(?:\.[0-9]+)?|[0-9.]+,[0-9]+")
+#: Grouped digits, a decimal comma, or an exponent.
+_RESTYLED = re.compile(
+    r"[0-9]{1,3}(?:[, ][0-9]{2,3})*[, ][0-9]{3}(?:\.[0-9]+)?|[0-9.]+,[0-9]+|[0-9]\.[0-9]+[Ee][-+][0-9]{2}"
+)
 _DAY_NUMBER = re.compile(r"[2-5][0-9]{4}(?:\.[0-9]+)?")
 _DAYS = ("%d %m %Y", "%m %d %Y", "%Y %m %d", "%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y")
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
@@ -34,7 +37,9 @@ def is_rewritten(field: Field, text: str, *, first_of_its_kind: bool) -> bool:
         return (first_of_its_kind or same_style) and _is_some_date(text)
     if field.labels:
         return text.isdigit() and text.zfill(field.size) in map(str, field.labels)
-    return field.codec.value_type != "text" and bool(_GROUPED.fullmatch(text))
+    if field.codec.value_type == "integer" and re.fullmatch(r"[0-9]+\.0+", text):
+        return True
+    return field.codec.value_type != "text" and bool(_RESTYLED.fullmatch(text))
 
 
 @lru_cache(maxsize=4096)

@@ -17,7 +17,8 @@ _WIDE = (
     (rb"(?:\0[\t-~]){4}", "utf-16-be"),
 )
 _WINDOWS = "cp1252"
-_HIGH_RUN = re.compile(rb"[\x80-\xff]{4}")
+_CODE_PAGES = [*(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)), "gbk"]
+_HIGH, _HIGH_RUN = re.compile(rb"[\x80-\xff]"), re.compile(rb"[\x80-\xff]{4}")
 
 
 class TooLargeError(Exception):
@@ -69,10 +70,16 @@ def _is_utf8(text: bytes) -> bool:
 
 def _code_page(text: bytes) -> str:
     """An accent here and there is too little to guess from, and Windows in India writes cp1252."""
-    if not (words := _HIGH_RUN.search(text)):
+    first = _HIGH.search(text)
+    start = text.rfind(b"\n", 0, first.start() if first else 0) + 1
+    sample = text[start : start + _STEP]
+    as_unicode = sample.decode(errors="replace")
+    stray = as_unicode.count("\ufffd")
+    if 2 * stray < len(as_unicode) - len(as_unicode.encode("ascii", "ignore")):
+        return "utf-8"
+    if not _HIGH_RUN.search(sample):
         return _WINDOWS
     import charset_normalizer
 
-    start = text.rfind(b"\n", 0, words.start()) + 1
-    guess = charset_normalizer.from_bytes(text[start : start + _STEP]).best()
-    return guess.encoding if guess and not guess.encoding.startswith("utf") else _WINDOWS
+    guess = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return guess.encoding if guess else _WINDOWS

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from exwire._tls.tunnels import Tunnels
 
 _CLIENT_HELLO = re.compile(rb"\x16\x03...\x01", re.DOTALL)
+_TABLE_OR_WORKBOOK = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|[^\0\n,|]{0,80}[,|][^\0\n,|]{0,80}[,|]")
 #: A response after which nothing of an exchange's is likely to follow.
 _LAST_OR_LARGE = re.compile(rb"onnection: close|ength: [0-9]{5}")
 
@@ -56,7 +57,9 @@ class Carriers:
     def take(self, probe: Probe) -> None:
         """Take a connection that no dissector has claimed."""
         content, connection = probe.content, probe.connection
-        if content == "TLS" and self._decrypt(probe):
+        if (content == "TLS" and self._decrypt(probe)) or (
+            content == "unrecognised" and self._keep_for_ftp(probe)
+        ):
             return
         self._count(content)
         if content == "FTP":
@@ -108,15 +111,27 @@ class Carriers:
         probe.replay()
         return True
 
-    def _follow_ftp(self, probe: Probe) -> None:
+    def _all_ftp(self) -> Ftp:
         if self._ftp is None:
             from exwire._protocols.ftp.control import Ftp
             from exwire._protocols.ftp.transfer import Host
 
-            self._ftp = Ftp(Host(self._open_session, self._count))
+            self._ftp = Ftp(Host(self._open_session, self.others))
+        return self._ftp
+
+    def _keep_for_ftp(self, probe: Probe) -> bool:
+        connection, sent = probe.connection, [each.runs[0] for each in probe.openings if any(each.runs)]
+        if not self.claim(connection):
+            if not (connection.opener and len(sent) == 1 and _TABLE_OR_WORKBOOK.match(sent[0])):
+                return False
+            self._all_ftp().keep(connection, connection.opener)
+        probe.replay()
+        return True
+
+    def _follow_ftp(self, probe: Probe) -> None:
         first, second = probe.openings
         replies_first = first.runs[0][:3].isdigit() or second.runs[0][:3].isalpha()
-        self._ftp.follow(probe.connection, (second if replies_first else first).half)
+        self._all_ftp().follow(probe.connection, (second if replies_first else first).half)
         probe.replay()
 
     def _watch(self, probe: Probe) -> bool:

@@ -13,5 +13,5 @@ from exwire._protocols.nnf import recognition as nnf_recognition
 DISSECTORS = (
     Dissector([NNF.name], nnf_recognition.recognise, nnf_framer.start),
     Dissector([IML.name, IBBS.name], line_recognition.recognise, line_framer.start),
-    Dissector([http.IBBS_HTTP, http.MSE_API], http.recognise, http.start),
+    Dissector([http.IBBS_HTTP, http.MSE_API], http.recognise, http.start, over_http=True),
 )

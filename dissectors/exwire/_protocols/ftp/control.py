@@ -7,18 +7,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from exwire import _limits
 from exwire._analysis.session import Recent
 from exwire._capture.connection import Connection, Half
-from exwire._capture.flows import endpoints
+from exwire._capture.flows import Endpoint, endpoints
 from exwire._description.codecs import as_text
 from exwire._printable import printable
-from exwire._protocols.ftp.transfer import Transfer
-
-if TYPE_CHECKING:
-    from exwire._protocols.ftp.transfer import Host
+from exwire._protocols.ftp.transfer import Host, Transfer
 
 _SIX_NUMBERS = re.compile(rb"(?:\d{1,3}, ?){4}(\d{1,3}), ?(\d{1,3})")
 _EXTENDED_PORT = re.compile(rb"\|(\d{1,5})\|\)?\.?\s*\Z")
@@ -34,17 +30,34 @@ class Ftp:
         self.host = host
         #: By the address and port at which a data connection is awaited.
         self.awaited: Recent[Transfer] = Recent()
+        self._unannounced: dict[Endpoint, Transfer] = {}
 
     def follow(self, connection: Connection, from_client: Half) -> None:
         _Control(self, connection, from_client)
 
     def claim(self, connection: Connection) -> bool:
-        """Take a new connection, if it is one that a control connection announced."""
+        """Take a connection, if it is one that a control connection announced."""
         for half in connection.halves if self.awaited else ():
             if transfer := self.awaited.pop(endpoints(half.key)[1], None):
                 transfer.attach(connection, half)
                 return True
         return False
+
+    def keep(self, connection: Connection, opener: Half) -> None:
+        """Take a connection that may yet be announced.
+
+        A control connection that began before the capture is read late, after a wait for its start.
+        """
+        if len(self._unannounced) >= _limits.UNANNOUNCED_TRANSFERS:
+            self._unannounced.pop(next(iter(self._unannounced))).drop()
+        transfer = self._unannounced[endpoints(opener.key)[1]] = Transfer(self.host)
+        transfer.attach(connection, opener)
+
+    def announce(self, listener: Endpoint, *, passive: bool, late: bool) -> Transfer:
+        transfer = self._unannounced.pop(listener, None) if late else None
+        transfer = transfer or self.awaited.remember(listener, Transfer(self.host))
+        transfer.announced(passive=passive)
+        return transfer
 
 
 class _Control:
@@ -108,7 +121,8 @@ class _Control:
         if self._next:
             self._next.concluded(None)
         listener = (self._server if passive else self._client)._replace(port=port)
-        self._next = self._ftp.awaited.remember(listener, Transfer(self._ftp.host, passive=passive))
+        late = any(half.late for half in self._connection.halves)
+        self._next = self._ftp.announce(listener, passive=passive, late=late)
 
     def _abandon(self) -> None:
         for transfer in filter(None, (self._running, self._next)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -28,18 +29,23 @@ class Host(NamedTuple):
     """What a transfer needs of the engine."""
 
     open_session: Callable[[Protocol, Endpoint, Endpoint, int], Session]
-    count_other: Callable[[str], None]
+    #: The connections that held nothing of an exchange's.
+    others: Counter[str]
 
 
 class Transfer:
     """It is judged when its connection has ended and the server has said how it went."""
 
-    def __init__(self, host: Host, *, passive: bool) -> None:
-        self._host, self._passive = host, passive
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        #: None until a control connection has announced it.
+        self._passive: bool | None = None
+        #: What its connection is counted as, while that is not a session.
+        self._counted_as = ""
         self._name: str | None = ""
         self._user: str | None = None
         self._from_start = True
-        self._from_client: Half | None = None
+        self._to_listener: Half | None = None
         self._source: Half | None = None
         #: Unbroken stretches of the file.
         self._parts = [io.BytesIO()]
@@ -48,10 +54,19 @@ class Transfer:
         self._closed = self._ended = self._concluded = self._aborted = self._dropped = False
 
     def attach(self, connection: Connection, to_listener: Half) -> None:
-        self._from_client = to_listener if self._passive else to_listener.peer
+        self._to_listener = to_listener
+        self._count_as("unrecognised" if self._passive is None else "FTP data")
         connection.observer = self
         for half in connection.halves:
             half.reader = _Reader(self, half)
+
+    def announced(self, *, passive: bool) -> None:
+        self._passive = passive
+        if self._to_listener:
+            self._count_as("FTP data")
+
+    def drop(self) -> None:
+        self._dropped, self._parts = True, []
 
     def named(self, name: str | None, user: str | None, *, from_start: bool) -> None:
         """None names a listing."""
@@ -70,8 +85,7 @@ class Transfer:
         if self._size <= _limits.CONTENT_BYTES:
             self._parts[-1].write(chunk)
         if self._size - len(chunk) < _TRIAL_BYTES <= self._size and not self._is_promising():
-            self._dropped, self._parts = True, []
-            self._host.count_other("FTP data")
+            self.drop()
             half.connection.ignore()
 
     def lose(self, half: Half, size: int, frame: int, *, cut: bool) -> None:
@@ -92,32 +106,39 @@ class Transfer:
         self._ended = True
         self._settle()
 
+    def _count_as(self, kind: str) -> None:
+        self._host.others.subtract(filter(None, [self._counted_as]))
+        self._host.others.update(filter(None, [kind]))
+        self._counted_as = kind
+
     def _is_promising(self) -> bool:
         from exwire._files.workbook import could_be_workbook
 
         head = self._parts[0].getvalue()
         if could_be_workbook(head):
-            return (self._name or "").lower().endswith((".xls", ".xlsx"))
+            return self._name is not None and (
+                not self._name or self._name.lower().endswith((".xls", ".xlsx"))
+            )
         return self._identified(whole=False) is not None
 
     def _settle(self) -> None:
-        if not (self._ended and self._concluded and self._from_client) or self._dropped:
+        if not (self._ended and self._concluded and self._to_listener) or self._dropped:
             return
-        self._dropped = True
         whole = self._closed and self._from_start and not self._aborted and not self._lost
         found = self._identified(whole=whole and self._size <= _limits.CONTENT_BYTES)
-        self._parts = []
+        self.drop()
         if found is None:
-            self._host.count_other("FTP data")
             return
         from exwire._files.checking import FileCheck
 
         identity, content = found
-        ends = endpoints(self._from_client.key)
-        session = self._host.open_session(identity.protocol, *ends, self._from_client.connection.first_frame)
+        self._count_as("")
+        from_client = self._to_listener if self._passive else self._to_listener.peer
+        ends = endpoints(from_client.key)
+        session = self._host.open_session(identity.protocol, *ends, from_client.connection.first_frame)
         session.user = self._user
         self._report_what_is_missing(session)
-        sender: Side = CLIENT if self._source is self._from_client else EXCHANGE
+        sender: Side = CLIENT if self._source is from_client else EXCHANGE
         for _ in FileCheck(session, identity, sender, self._frame, self._time).run(content):
             pass
         session.end()

@@ -4,14 +4,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 
-from exwire import _limits
 from exwire._analysis.finding import Finding
 from exwire._description.rules import RULES
 from exwire._forms.findings import only_counted
 from exwire._forms.judge import Fault, judge
 from exwire._forms.message import Item
 from exwire._printable import quoted
-from exwire._protocols.mse_api import json_text
 from exwire._protocols.mse_api.description import BALANCES, MOST_RECORDS, RECORDS_KEY
 from exwire._protocols.mse_api.json_text import JsonError
 from exwire._protocols.mse_api.message import ApiMessage
@@ -32,7 +30,7 @@ def is_readable(message: ApiMessage, predicts: int | None) -> bool:
         text = f"The JSON cannot be parsed: {found} where it needs {error.wanted}."
         message.report(message.faulty("message.syntax", text, error.offset, predicts))
     elif error:
-        message.unread(f"The JSON is nested more than {_limits.NESTING_DEPTH} deep")
+        message.unread(f"The JSON {error}")
     return error is None
 
 
@@ -121,8 +119,7 @@ class BodyCheck:
         return finding
 
     def _keys_of(self, index: int) -> list[str]:
-        data, start = self.request.data, self.request.record_spans[0][index]
-        return [key for key, _, _ in json_text.entries(data, start)] if data[start] == ord("{") else []
+        return [key for key, _, _ in self.request.record_entries(index)]
 
     def _wrong(self, fault: Fault, item: Item, keys: Sequence[str]) -> Finding:
         finding = self.request.wrong(fault.rule.name, item, fault.expected, fault.predicts)

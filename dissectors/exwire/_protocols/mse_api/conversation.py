@@ -27,6 +27,8 @@ _TELLTALES = (
     (rb"pass|pwd", LOGIN),
 )
 _WRONG_ENCODING = 927
+#: Under any other code the request is refused as a whole, whatever is said of its records.
+_ABOUT_RECORDS = (None, 602, 603, 604, *range(901, 920))
 
 
 def _form_of(body: bytes) -> Form:
@@ -90,7 +92,8 @@ class HoldingConversation(HttpConversation[ApiMessage]):
         role = response.layout.role
         if role == "logon":
             self._tokens.lose_track()
-        if readable and not response.outline.error and RecordRefusals(response, check).report():
+        by_record = readable and not response.outline.error and response.value("error_code") in _ABOUT_RECORDS
+        if by_record and RecordRefusals(response, check).report():
             return
         status = response.text("status").lower()
         if self.failed(response) or not response.is_empty("error_code") or status not in ("", "success"):

@@ -4,6 +4,7 @@ The document allows strings in single quotes, which no JSON library reads. The `
 decodes what is found here.
 """
 
+import itertools
 import json
 import re
 from collections.abc import Iterator
@@ -40,8 +41,8 @@ class JsonError(Exception):
         self.wanted, self.offset = wanted, offset
 
 
-class TooDeepError(Exception):
-    pass
+class PastLimitError(Exception):
+    """Its text says which, and follows "The JSON"."""
 
 
 def _written_out(number: str) -> str:
@@ -70,11 +71,15 @@ def value_end(data: bytes, start: int, depth: int) -> int:
 def entries(data: bytes, start: int, depth: int = 1) -> Iterator[tuple[str, int, int]]:
     """The key and the span of each value in an object or a list. In a list the keys are blank."""
     if depth > _limits.NESTING_DEPTH:
-        raise TooDeepError
+        raise PastLimitError(f"is nested more than {_limits.NESTING_DEPTH} deep")
     keyed = data[start] == ord("{")
     closing, position, key = b"}" if keyed else b"]", after_space(data, start + 1), ""
     more = not data.startswith(closing, position)
-    while more:
+    for count in itertools.count():
+        if not more:
+            break
+        if count == _limits.JSON_ENTRIES:
+            raise PastLimitError(f"has a list or object of more than {count:,} entries")
         if keyed:
             if not (match := _KEY.match(data, position)):
                 raise JsonError("a key in quotes, and a colon", position)

@@ -4,8 +4,10 @@ import re
 from array import array
 from collections.abc import Iterator
 from functools import cache, cached_property
+from itertools import islice
 from typing import NamedTuple
 
+from exwire import _limits
 from exwire._description.fields import Field
 from exwire._forms.form import Form
 from exwire._forms.message import Item, Span, all_but_the_end
@@ -13,7 +15,7 @@ from exwire._protocols.http.message import HttpMessage
 from exwire._protocols.mse_api import json_text
 from exwire._protocols.mse_api.codes import SUCCESS
 from exwire._protocols.mse_api.description import RECORDS_KEY
-from exwire._protocols.mse_api.json_text import JsonError, TooDeepError
+from exwire._protocols.mse_api.json_text import JsonError, PastLimitError
 
 #: No value that must be hidden is longer, so a window this much wider sees each one whole.
 _MARGIN = 1024
@@ -28,7 +30,7 @@ class Outline(NamedTuple):
 
     #: Each key as it is spelled, with its value's span.
     entries: list[tuple[str, int, int]]
-    error: JsonError | TooDeepError | None = None
+    error: JsonError | PastLimitError | None = None
 
 
 @cache
@@ -54,7 +56,7 @@ class ApiMessage(HttpMessage):
             end = json_text.after_space(data, found[-1][2] if found else start + 1) + 1
             if (end := json_text.after_space(data, end)) < len(data):
                 raise JsonError("the end", end)
-        except (JsonError, TooDeepError) as error:
+        except (JsonError, PastLimitError) as error:
             return Outline(found, error.with_traceback(None))
         return Outline(found)
 
@@ -68,7 +70,7 @@ class ApiMessage(HttpMessage):
         """The start of each record, and the end of each."""
         starts, ends = array("L"), array("L")
         if self._record_keys and (span := self.record_list) and self.data[span[0]] == ord("["):
-            for _, start, end in json_text.entries(self.data, span[0]):
+            for _, start, end in islice(json_text.entries(self.data, span[0]), _limits.JSON_ENTRIES):
                 starts.append(start)
                 ends.append(end)
         return starts, ends
@@ -79,11 +81,15 @@ class ApiMessage(HttpMessage):
             if item.field.name == "codes" and (code := first_failure(item.text)):
                 yield item._replace(field=self.layout["error_code"], text=str(code))
 
+    def record_entries(self, index: int) -> list[tuple[str, int, int]]:
+        start = self.record_spans[0][index]
+        entries = json_text.entries(self.data, start) if self.data[start] == ord("{") else ()
+        return list(islice(entries, _limits.JSON_ENTRIES))
+
     def record_items(self, index: int) -> list[Item]:
         """One for each repeated field, so that the records' values stay in step."""
         start = self.record_spans[0][index]
-        entries = list(json_text.entries(self.data, start)) if self.data[start] == ord("{") else []
-        found = {item.field.name: item for item in self._items_of(entries, repeated=True)}
+        found = {item.field.name: item for item in self._items_of(self.record_entries(index), repeated=True)}
         return [
             found.get(field.name) or Item(field, "", start, start)
             for field in self.layout.fields
@@ -111,7 +117,7 @@ class ApiMessage(HttpMessage):
         if field and field.repeat:
             first = self.record_items(0) if self.record_spans[0] else ()
             return next((item for item in first if item.field.name == name), None)
-        found = [item for item in (*self.head_items(), *self.top_items()) if item.field.name == name]
+        found = [item for item in self._single_items if item.field.name == name]
         return next((item for item in found if item.text), found[0] if found else None)
 
     def private_body_spans(self, start: int, end: int) -> Iterator[Span]:
@@ -130,6 +136,10 @@ class ApiMessage(HttpMessage):
             yield span if pair["secret"] else all_but_the_end(*span)
         if self.outline.error:
             yield from self.stray_personal_data(*window)
+
+    @cached_property
+    def _single_items(self) -> list[Item]:
+        return [*self.head_items(), *self.top_items()]
 
     @cached_property
     def _record_keys(self) -> list[str]:

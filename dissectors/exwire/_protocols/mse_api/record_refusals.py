@@ -89,6 +89,8 @@ class RecordRefusals:
         if self._check is None:
             return None
         request, findings = self._check.request, list(self._check.findings_on(index))
+        single = [field.name for field in request.layout.fields if not field.repeat]
+        findings += (each for each in request.findings if each.field in single)
         texts = request.record_texts(index)
         if _EARLY_DELETE in codes and "action" in request.layout and texts[-1].upper() == "D":
             # Only the exchange knows whether this is the week's first submission.
