@@ -124,9 +124,7 @@ def test_a_reconnect_loop_is_one_story_until_the_fault_changes():
     tries = [zeros, zeros, zeros, {"sequence": 0}, {}, {"sequence": 0}]
     sessions = Analysed(*(attempt(number, **fault) for number, fault in enumerate(tries))).sessions
     assert [each.same_as and each.same_as.id for each in sessions] == [None, 1, 1, None, None, None]
-    assert verdict(sessions[2]).endswith(
-        "left as zeros. This is attempt 3 in a row with the fault of session 1."
-    )
+    assert verdict(sessions[2]).endswith("left as zeros. This is attempt 3 in a row with the same fault.")
 
 
 def test_an_ignored_rule_does_not_decide_the_outcome():

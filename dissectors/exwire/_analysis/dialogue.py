@@ -143,6 +143,8 @@ class Dialogue:
             half.reader = framer
             if half.late:
                 framer.start_late(midstream=midstream)
+        if tap := self.conversation.session.context.tap:
+            tap(self.conversation.session, from_client)
 
     def tick(self, time: int) -> None:
         # While segments are held, what seems missing may only be waiting its turn.

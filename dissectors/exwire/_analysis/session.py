@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, OrderedDict, deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, TypeVar
 
 from exwire import _limits
 from exwire._analysis.finding import Finding
 from exwire._analysis.message import Message
+from exwire._capture.connection import Half
 from exwire._capture.flows import Endpoint
 from exwire._description.layout import CLIENT, Side
 from exwire._description.protocol import Protocol
@@ -79,6 +80,8 @@ class Context:
         self.stories: Recent[tuple[Hashable, Session, int]] = Recent()
         #: For each client and exchange: the last sequence numbers of its connections.
         self.counters: Recent[deque[list[int]]] = Recent()
+        #: Shown each TCP session and its client's direction, before any of their bytes are read.
+        self.tap: Callable[[Session, Half], None] | None = None
         #: The user's master files, indexed when the first NNF session needs them.
         self.masters: MasterTables | None = None
 
@@ -88,7 +91,7 @@ class Session:
         self, context: Context, protocol: Protocol, client: Endpoint | None, exchange: Endpoint | None
     ) -> None:
         self.context = context
-        self.emit = context.events.append
+        self.emit: Callable[[Event], None] = context.events.append
         self.emits_messages = context.emits_messages
         #: Set by the engine before any of the session's events leaves it.
         self.id = 0

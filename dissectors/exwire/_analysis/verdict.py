@@ -18,7 +18,7 @@ _LOSSES = ("capture.gap", "capture.snaplen", "capture.midstream")
 def verdict(session: Session) -> str:
     first, second = _sentences(session)
     if session.same_as:
-        again = f"This is attempt {session.attempt} in a row with the fault of session {session.same_as.id}."
+        again = f"This is attempt {session.attempt} in a row with the same fault."
         first, second = f"{first.rstrip('.')}{_continuing(second, session)}.", again
     return f"{first} {second}".strip()
 
@@ -63,7 +63,7 @@ def _violations(session: Session, first: Finding) -> str:
     errors = session.count("error")
     same = session.tally[first.rule.name, first.field]
     where = f" in {first.message.title}" if first.message else ""
-    who = f"the {first.blame}" if first.blame else "the session"
+    who = f"the {first.blame}" if first.blame else "the session" if session.client else "the file"
     if errors == 1:
         return sentence(f"{who} broke a rule{where}{_fault(first)}")
     if errors == same:
@@ -72,7 +72,7 @@ def _violations(session: Session, first: Finding) -> str:
 
 
 def _fault(finding: Finding) -> str:
-    if finding.cause and not finding.rule.name.startswith("field."):
+    if finding.cause and not finding.rule.name.startswith(("field.", "file.")):
         return f", whose {finding.rule.cause(finding.cause).about.removeprefix('The ').rstrip('.')}"
     text = lowered(finding.text)
     name = finding.message and lowered(finding.message.layout.name)

@@ -64,7 +64,7 @@ class Half:
     """One direction."""
 
     __slots__ = (
-        "anchored", "closed", "connection", "initial", "key", "late", "next", "peer", "position",
+        "anchored", "closed", "connection", "initial", "key", "late", "next", "origin", "peer", "position",
         "queue", "reader", "seen", "settled", "smooth",
     )  # fmt: skip
     peer: Half
@@ -79,6 +79,8 @@ class Half:
         #: The next sequence number to hand on, once `anchored`; it may move back until `settled`.
         self.next = 0
         self.anchored = self.settled = False
+        #: The sequence number of the first byte handed on.
+        self.origin = 0
         #: `next` on a scale that does not wrap. It has meaning only beside the queue.
         self.position = 0
         self.queue: list[_Segment] = []
@@ -101,7 +103,7 @@ class Half:
         self.anchor((initial + 1) & MASK)
         if not self.settled:
             self.advance(distance(initial + 1, self.next))
-            self.settled = True
+            self.origin, self.settled = self.next, True
 
     def could_begin(self, initial: int) -> bool:
         """Whether a SYN with this number belongs to the connection as seen so far."""
@@ -224,7 +226,7 @@ class Connection:
         acks = (distance(each.ack, half.next) for each in half.peer.queue if each.flags & ACK)
         starts += (ahead for ahead in acks if abs(ahead) <= _WINDOW)
         half.advance(min(starts, default=0))
-        half.settled = half.late = True
+        half.origin, half.settled, half.late = half.next, True, True
 
     def _skip_a_hole(self) -> None:
         """Declare as little lost as lets one segment through."""

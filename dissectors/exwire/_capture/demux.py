@@ -39,6 +39,9 @@ class Demultiplexer:
         #: Packets that were neither TCP nor UDP, or were cut off before it.
         self.others = 0
         self.cut_short = 0
+        #: During a call from `walk`: the bytes that hold the segment or datagram, and the offsets of
+        #: its header and its payload. They are the packet's own unless it came in fragments.
+        self.place = b"", 0, 0
         self.unreadable_link_types: Counter[int] = Counter()
 
     def feed(self, packets: Iterable[Packet]) -> None:
@@ -148,7 +151,7 @@ class Demultiplexer:
             start = offset + (words >> 4) * 4
             if not offset + 20 <= start <= end:
                 raise IndexError(offset)
-            payload = data[start:end]
+            payload, self.place = data[start:end], (data, offset, start)
             cut = end - start - len(payload)
             self._on_segment(addresses + ports, seq, ack, flags, payload, cut, frame, time)
             return None
@@ -156,7 +159,7 @@ class Demultiplexer:
             (ports,) = struct.unpack_from("!4s4x", data, offset)
             if tunnel := links.udp_tunnel(data, offset + 8, int.from_bytes(ports[2:])):
                 return tunnel
-            payload = data[offset + 8 : end]
+            payload, self.place = data[offset + 8 : end], (data, offset, offset + 8)
             self._on_datagram(addresses + ports, payload, max(end - len(data), 0), frame, time)
             return None
         if protocol == _GRE:

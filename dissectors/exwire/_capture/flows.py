@@ -23,6 +23,10 @@ def endpoints(key: bytes) -> tuple[Endpoint, Endpoint]:
     )
 
 
+def flow_key(source: Endpoint, destination: Endpoint) -> bytes:
+    return source.address + destination.address + source.port.to_bytes(2) + destination.port.to_bytes(2)
+
+
 def reversed_key(key: bytes) -> bytes:
     size = len(key) // 2 - 2
     return key[size:-4] + key[:size] + key[-2:] + key[-4:-2]

@@ -13,6 +13,7 @@ from exwire_tui._arguments.groups import with_groups
 from exwire_tui._arguments.inputs import Inputs, input_options
 from exwire_tui._live.closing_report import closing_report
 from exwire_tui._progress import with_progress
+from exwire_tui._report.html_report import write_html
 from exwire_tui._report.json_report import write_json
 from exwire_tui._report.junit_report import write_junit
 from exwire_tui._report.results import Results
@@ -23,6 +24,7 @@ class Format(StrEnum):
     text = "text"
     json = "json"
     junit = "junit"
+    html = "html"
 
 
 @with_groups(inputs=input_options, analysis=analysis_options)
@@ -38,14 +40,18 @@ def check(
     Exits 0 with no error, 1 with one, 2 if the input or the call is unusable, and 3 if the input
     holds no exchange traffic. On live input, findings print as they happen and Ctrl-C ends the report.
     """
-    run = inputs.open(analysis.options, messages=stats)
-    results = Results(run, strict=strict or analysis.strict, statistics=stats, excerpts=output != Format.json)
+    html = output == Format.html
+    run = inputs.open(analysis.options, messages=stats or html)
+    strict = strict or analysis.strict
+    results = Results(run, strict=strict, statistics=stats, excerpts=output != Format.json, timeline=html)
     with closing(results):
         told = _gather(results, output)
         if output == Format.json:
             write_json(results, sys.stdout)
         elif output == Format.junit:
             write_junit(results, sys.stdout)
+        elif html:
+            write_html(results, sys.stdout)
         else:
             _terminal.write((closing_report if told else text_report)(results, _terminal.width()))
         return results.status

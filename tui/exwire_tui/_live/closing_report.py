@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from exwire_tui._report.results import Results
 from exwire_tui._report.statistics_report import statistics_lines
-from exwire_tui._report.text_report import _session_table, _summary
+from exwire_tui._report.text_report import session_table, summary_lines
 from exwire_tui._terminal import Line
 
 
 def closing_report(results: Results, columns: int) -> Iterator[Line]:
     yield []
     if results.outcomes:
-        yield from _session_table(results, columns)
+        yield from session_table(results, columns)
         yield []
         if results.statistics:
             yield from statistics_lines(results.statistics.as_json())
-    yield from _summary(results, columns)
+    yield from summary_lines(results, columns)

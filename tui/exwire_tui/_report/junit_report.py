@@ -1,11 +1,10 @@
 """The report that a build server reads: a test case for each session."""
 
 from collections.abc import Iterable
-from html import escape
 from typing import TextIO
 
-from exwire._printable import printable
 from exwire_tui._report.diagnostics import Problem, problem_lines, problems
+from exwire_tui._report.markup import safe
 from exwire_tui._report.results import Results, nothing_found
 from exwire_tui._report.text_report import problems_of
 
@@ -39,14 +38,9 @@ def write_junit(results: Results, stream: TextIO) -> None:
 
 def _case(input_name: str, name: str, summary: str, failure: str | None, found: Iterable[Problem]) -> str:
     lines = (line for problem in found for line in [*problem_lines(problem, _COLUMNS), []])
-    details = "\n".join(_xml("".join(text for text, _ in line).rstrip()) for line in lines)
+    details = "\n".join(safe("".join(text for text, _ in line).rstrip()) for line in lines)
     if failure:
-        body = f'<failure type="{failure}" message="{_xml(summary)}">{details}</failure>'
+        body = f'<failure type="{failure}" message="{safe(summary)}">{details}</failure>'
     else:
-        body = f"<system-out>{_xml(summary)}\n{details}</system-out>"
-    return f'<testcase classname="{_xml(input_name)}" name="{_xml(name)}">{body}</testcase>\n'
-
-
-def _xml(text: str) -> str:
-    """In ASCII, so that it is UTF-8 whatever the stream's encoding."""
-    return escape(printable(text)).encode("ascii", "xmlcharrefreplace").decode()
+        body = f"<system-out>{safe(summary)}\n{details}</system-out>"
+    return f'<testcase classname="{safe(input_name)}" name="{safe(name)}">{body}</testcase>\n'

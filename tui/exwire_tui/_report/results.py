@@ -19,6 +19,7 @@ from exwire._run import Run
 from exwire._wording import counted, joined
 from exwire_tui._exits import FAULTS, FINE, NO_EXCHANGE_TRAFFIC
 from exwire_tui._report.excerpts import Excerpt, excerpt_of
+from exwire_tui._report.timeline import Timeline
 
 
 class Diagnostic(NamedTuple):
@@ -57,10 +58,13 @@ def diagnostic_of(finding: Finding, input_name: str) -> Diagnostic:
 
 
 class Results:
-    def __init__(self, run: Run, *, strict: bool, statistics: bool, excerpts: bool) -> None:
+    def __init__(
+        self, run: Run, *, strict: bool, statistics: bool, excerpts: bool, timeline: bool = False
+    ) -> None:
         self.run = run
         self.strict = strict
         self.statistics = Statistics() if statistics else None
+        self.timeline = Timeline() if timeline else None
         self._excerpts = excerpts
         self.outcomes: Counter[str] = Counter()
         self.messages = self.errors = self.warnings = 0
@@ -86,6 +90,8 @@ class Results:
         for event in events:
             if self.statistics:
                 self.statistics.add(event)
+            if self.timeline:
+                self.timeline.add(event)
             if isinstance(event, Finding):
                 self._add_finding(event)
             elif isinstance(event, Ended):

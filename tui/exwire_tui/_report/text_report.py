@@ -17,23 +17,23 @@ _MESSAGES = "Messages"
 
 def text_report(results: Results, columns: int) -> Iterator[Line]:
     if results.outcomes:
-        yield from _session_table(results, columns)
+        yield from session_table(results, columns)
         yield []
     for problem in _problems(results):
         yield from problem_lines(problem, columns)
         yield []
     if results.statistics and results.outcomes:
         yield from statistics_lines(results.statistics.as_json())
-    yield from _summary(results, columns)
+    yield from summary_lines(results, columns)
 
 
-def _stories(results: Results) -> Iterator[Iterator[exwire.Session]]:
+def stories(results: Results) -> Iterator[Iterator[exwire.Session]]:
     """A client that reconnects with the same fault is one story."""
     grouped = groupby(results.sessions(by_story=True), key=lambda session: session.same_as or session.id)
     return (sessions for _, sessions in grouped)
 
 
-def _session_table(results: Results, columns: int) -> Iterator[Line]:
+def session_table(results: Results, columns: int) -> Iterator[Line]:
     widths = {name: max(results.widths[name], len(title)) for name, title in _HEADINGS.items()}
     yield [
         (
@@ -45,7 +45,7 @@ def _session_table(results: Results, columns: int) -> Iterator[Line]:
     ]
     lead: Line = [(" " * (widths["id"] + 2), "")]
     current_input = None
-    for story in _stories(results):
+    for story in stories(results):
         session = next(story)
         if len(results.run.sources) > 1 and session.input != current_input:
             yield [(current_input := session.input, "underline")]
@@ -53,16 +53,21 @@ def _session_table(results: Results, columns: int) -> Iterator[Line]:
         row = "  ".join([*cells, f"{session.messages:>{len(_MESSAGES)},}", ""])
         yield [(row, "bold"), (session.outcome, OUTCOME_STYLES[session.outcome])]
         yield from wrapped(lead, session.verdict, columns)
-        attempts, last = 0, session
-        for repeat in story:
-            attempts, last = attempts + 1, repeat
-        if attempts:
-            again = f"The client connected {counted(attempts, 'more time')} with the same fault"
-            yield from wrapped(lead, f"{again}, last in session {last.id}.", columns)
+        if again := repetition(story):
+            yield from wrapped(lead, again, columns)
+
+
+def repetition(repeats: Iterable[exwire.Session]) -> str:
+    """The rest of a story, after its first session."""
+    count = last = 0
+    for session in repeats:
+        count, last = count + 1, session.id
+    again = f"The client connected {counted(count, 'more time')} with the same fault"
+    return f"{again}, last in session {last}." if count else ""
 
 
 def _problems(results: Results) -> Iterator[Problem]:
-    for story in _stories(results):
+    for story in stories(results):
         yield from problems_of(results, story)
     yield from problems(results.diagnostics(None), ())
 
@@ -81,7 +86,7 @@ def problems_of(results: Results, sessions: Iterable[exwire.Session]) -> list[Pr
     return problems(diagnostics(), counts())
 
 
-def _summary(results: Results, columns: int) -> Iterator[Line]:
+def summary_lines(results: Results, columns: int) -> Iterator[Line]:
     run = results.run
     if not results.outcomes:
         yield from wrapped([], nothing_found(run), columns, "bold")
@@ -94,7 +99,9 @@ def _summary(results: Results, columns: int) -> Iterator[Line]:
         f"{results.outcomes[name]:,} {name}" for name in OUTCOME_STYLES if results.outcomes[name]
     )
     counts = f"{counted(results.errors, 'error')} and {counted(results.warnings, 'warning')}"
-    scope = f"{counted(results.messages, 'message')}, {counted(run.frames, 'packet')}"
+    scope = counted(results.messages, "message") + (
+        f", {counted(run.frames, 'packet')}" if run.frames else ""
+    )
     style = "bold red" if results.errors else "bold yellow" if results.warnings else "bold green"
     yield from wrapped(
         [(counts, style)],

@@ -98,7 +98,7 @@ class NnfFramer(Framer):
         if len(self.buffer) >= 2 and not self.searching and not self._opaque and (sender_done or impossible):
             header = header_at(self.buffer, PREFIX_SIZE)
             message = self._message(header[0] if header else NNF.unknown, self.buffer)
-            message.distrust(min(len(self.buffer), HEADER_SIZE if header else SEQUENCE.stop))
+            message.distrust(min(len(self.buffer), HEADER_SIZE if header else SEQUENCE.start))
             self.session.report(frame_faults.unfinished_fault(message))
             self.follow(message)
             self.lose_place()
@@ -216,7 +216,7 @@ class NnfFramer(Framer):
         if self._opaque or extent.evidence == "none" or extent.prefix != PREFIX_SIZE or "code" in swapped:
             header = header_at(data, extent.prefix, "little" if swapped else "big")
             message = self._message(self._opaque or (header[0] if header else NNF.unknown), data)
-            message.distrust(PREFIX_SIZE if extent.prefix and extent.evidence != "none" else SEQUENCE.stop)
+            message.distrust(PREFIX_SIZE if extent.prefix and extent.evidence != "none" else SEQUENCE.start)
             message.suspect = True
             return message, []
         layout, unknown = layout_of(data, self.side)
