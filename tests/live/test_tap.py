@@ -12,6 +12,7 @@ import pytest
 from exwire._protocols.iml import IML
 from exwire._protocols.nnf import NNF
 from exwire._sandbox.member import Member
+from exwire._synthetic.talk import Talk
 from live.rig import (
     ANY_PORT,
     PATIENCE,
@@ -161,6 +162,41 @@ def test_it_relays_when_the_analysis_fails(start):
         member.log_on()
         tap.says(r"The analysis failed \(ZeroDivisionError\)")
         assert member.ask(1000)("reply_code") == 0
+
+
+@on_linux
+def test_it_relays_when_the_report_fails(start):
+    code = (
+        "from exwire_tui._live.narrator import Narrator; Narrator._opened = lambda *_: 1 / 0\n"
+        "from exwire_tui._main import main; main()"
+    )
+    exchange = start("sandbox", "iml", "--listen", ANY_PORT).address
+    tap = start("tap", "--listen", "0", "--to", exchange, program=[sys.executable, "-c", code])
+    with Member(IML, tap.address) as member:
+        member.log_on()
+        tap.says("could not be reported")
+        assert member.ask(1000)("reply_code") == 0
+
+
+def test_a_client_is_not_blamed_while_the_target_keeps_it_waiting(start):
+    with listener() as server, ThreadPoolExecutor() as pool:
+        stalled, witness = tap_to(start, address_of(server)), tap_to(start, address_of(server))
+        with Member(IML, stalled.address) as member, server.accept()[0] as target:
+            member.send(member.request(1130))
+            target.sendall(Talk(IML).message(1131) + b"\n")
+            orders = member.request(1000) * 20_000
+            pool.submit(member.send, orders)
+            stalled.says("Session 1")
+            # The same timer, running out twice on another tap, shows that the stall has lasted.
+            for session in (1, 2):
+                with Member(IML, witness.address) as forgetful:
+                    forgetful.send(forgetful.request(1130)[:-1])
+                    witness.says(f"message.terminator.*session {session}")
+            with target.makefile("rb") as received:
+                received.readline()
+                assert received.read(len(orders)) == orders
+    stalled.interrupt()
+    assert "0 errors" in stalled.out
 
 
 def test_an_unreachable_target_is_explained_and_the_tap_goes_on(start):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from exwire._capture.packet import DamageError, Packet
 from exwire._capture.writer import Recording
-from exwire._errors import ExwireError, UsageError
+from exwire._errors import UsageError
 from exwire._live import limits
 
 #: Charged for each waiting packet, so that tiny ones are bounded too.
@@ -33,12 +33,14 @@ class Feed:
         self.notes: deque[str] = deque(maxlen=1000)
         #: Packets lost so far, by who lost them.
         self.drops: dict[str, int] = {}
+        #: Until this monotonic time, a sender may be silent only because it is not being read.
+        self.stalled_until = 0.0
         self.interrupted = False
         self._recording: Recording | None = None
         self._waiting: deque[tuple[list[Packet], int]] = deque()
         self._held = 0
         self._ended = self._closed = False
-        self._failure: ExwireError | None = None
+        self._failure: Exception | None = None
         self._change = threading.Condition()
 
     def read(self) -> Iterable[list[Packet]]:
@@ -93,7 +95,7 @@ class Feed:
         except DamageError as damage:
             if not self.interrupted:
                 self.damage.append(f"{self.name} {damage}")
-        except ExwireError as error:
+        except Exception as error:
             self._failure = error
         finally:
             with self._change:

@@ -13,6 +13,8 @@ POLL = 0.05
 DELIVERY = 0.5
 #: A pipe that has kept exwire waiting this long is being watched, and not just read.
 WATCHED_AFTER = 0.5
+#: A receiver that takes no bytes for this long has stalled its sender.
+STALL = 0.5
 DROP_REPORTS = 5.0
 PROGRAM_START = 30.0
 PROGRAM_END = 3.0

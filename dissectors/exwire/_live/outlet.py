@@ -11,7 +11,7 @@ from contextlib import suppress
 from exwire._capture.packet import Packet
 from exwire._capture.writer import PcapngEncoder
 from exwire._live import limits
-from exwire._live.program import NOTE
+from exwire._live.program import NOTE, STALLED
 
 #: Packets that come within this many seconds leave in one write.
 _GATHERING = 0.005
@@ -55,6 +55,10 @@ class Outlet:
 
     def note(self, text: str) -> None:
         self._say(NOTE + text)
+
+    def stalled(self) -> None:
+        if STALLED not in self._lines.copy():
+            self._say(STALLED)
 
     def close(self) -> None:
         self._closing = True

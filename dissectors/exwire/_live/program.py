@@ -24,7 +24,7 @@ from exwire._wording import sentence
 _READY = re.compile(r"listening on (.*)|^File: ")
 _DROPPED = re.compile(r"(\d+) packets? dropped(?! by interface)|received/dropped on .*: \d+/(\d+)")
 _CHATTER = re.compile(r"\d+ packets? |^Packets|^Capturing on|data link type")
-NOTE = "note: "
+NOTE, STALLED = "note: ", "stalled"
 #: Ends a process once its own input closes, which happens however exwire dies.
 _WATCHDOG = 'read -r line; kill "$1"'
 
@@ -62,7 +62,7 @@ class ProgramFeed(Feed):
         self.listening = ""
         #: Whether it ended without being told to.
         self.died = False
-        self._complaints: deque[str] = deque(maxlen=6)
+        self._complaints: deque[str] = deque(maxlen=40)
         self._ready = False
         self._settled = threading.Event()
         self._end_at: float | None = None
@@ -143,6 +143,8 @@ class ProgramFeed(Feed):
                 line = raw.decode(errors="replace").strip()
                 if line.startswith(NOTE):
                     self.notes.append(line.removeprefix(NOTE))
+                elif line == STALLED:
+                    self.stalled_until = time.monotonic() + 3 * limits.STALL
                 elif ready := _READY.search(line):
                     self.listening, self._ready = ready[1] or "", True
                     self._complaints.clear()

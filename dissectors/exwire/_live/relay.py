@@ -27,7 +27,10 @@ _NO_LINGER = struct.pack("hh" if sys.platform == "win32" else "ii", 1, 0)
 class Link:
     """One client and its connection to the target."""
 
-    def __init__(self, client: socket.socket, target: socket.socket, transcript: Transcript) -> None:
+    def __init__(
+        self, client: socket.socket, target: socket.socket, transcript: Transcript, outlet: Outlet
+    ) -> None:
+        self._outlet = outlet
         self._sockets: dict[Side, socket.socket] = {CLIENT: client, EXCHANGE: target}
         self._transcript = transcript
         #: How each side's socket failed. It fails only once, to whichever call comes first.
@@ -54,6 +57,7 @@ class Link:
             while data := await loop.sock_recv(source, _CHUNK):
                 if not await self._forward(side, data):
                     # The other pump still has to pass on what its side sent before it failed.
+                    loop.call_later(limits.RESET_DRAIN, self._pumps[OTHER[side]].cancel)
                     return
                 # A socket that is always ready would otherwise starve the rest.
                 await asyncio.sleep(0)
@@ -76,11 +80,26 @@ class Link:
                 # Before any wait, or the answer to the first part could be written down ahead of it.
                 self._transcript.sent(side, data)
             if sent < len(data):
-                await asyncio.get_running_loop().sock_sendall(destination, data[sent:])
+                await self._send_rest(destination, data[sent:])
         except OSError as error:
             self._failures.setdefault(OTHER[side], error)
             return False
         return True
+
+    async def _send_rest(self, destination: socket.socket, data: bytes) -> None:
+        """Meanwhile the sender is not read, and must not be blamed for a message that breaks off."""
+        loop = asyncio.get_running_loop()
+
+        def remind() -> None:
+            nonlocal reminder
+            self._outlet.stalled()
+            reminder = loop.call_later(limits.STALL, remind)
+
+        reminder = loop.call_later(limits.STALL, remind)
+        try:
+            await loop.sock_sendall(destination, data)
+        finally:
+            reminder.cancel()
 
 
 class Route:
@@ -129,7 +148,8 @@ class Route:
             with target:
                 for each in (client, target):
                     _tune(each)
-                if failure := await Link(client, target, Transcript(where, reached, write_down)).run():
+                link = Link(client, target, Transcript(where, reached, write_down), outlet)
+                if failure := await link.run():
                     outlet.note(f"The connection of {address_of(where)} broke: {reason(failure)}.")
 
     async def _connect(self) -> tuple[socket.socket, Any]:

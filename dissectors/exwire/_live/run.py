@@ -91,7 +91,7 @@ class LiveRun(Run):
         It counts on from the last packet, so neither a backlog nor another machine's clock moves it.
         After a loss there is none: the reply that seems overdue may be among the lost packets.
         """
-        if not self._timers or any(self.feed.drops.copy().values()):
+        if not self._timers or now < self.feed.stalled_until or any(self.feed.drops.copy().values()):
             return 0
         return self._last_packet_time + int(max(now - self._last_arrival - limits.DELIVERY, 0) * SECOND)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -70,7 +71,9 @@ class Sandbox:
                 # What came before this moment is read during the sleep.
                 moment = time.time_ns()
                 await asyncio.sleep(limits.POLL)
-                self._act(self._engine.tick(moment))
+                # A client that is not being read cannot be blamed for a message that breaks off.
+                if not any(client.paused_until > moment for client in self._clients.values()):
+                    self._act(self._engine.tick(moment))
         finally:
             server.close()
             for client in list(self._clients.values()):
@@ -147,6 +150,8 @@ class _Client(asyncio.Protocol):
         self._sandbox = sandbox
         self.desk = _DESKS[sandbox.exchange.protocol.name](sandbox.exchange)
         self.numbered = self.hung_up = False
+        #: The last time at which it was not being read.
+        self.paused_until: float = 0
         #: Whether the transcript has its ending, or is to have none.
         self._over = False
 
@@ -179,9 +184,11 @@ class _Client(asyncio.Protocol):
             self._end()
 
     def pause_writing(self) -> None:
+        self.paused_until = math.inf
         self._transport.pause_reading()
 
     def resume_writing(self) -> None:
+        self.paused_until = time.time_ns()
         self._transport.resume_reading()
 
     def send(self, data: bytes) -> None:

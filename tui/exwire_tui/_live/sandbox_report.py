@@ -29,11 +29,15 @@ def tell(narrator: Narrator, news: Sequence[Event | Decision]) -> None:
 def coverage_report(coverage: Coverage, columns: int) -> Iterator[Line]:
     requests = list(coverage.requests.values())
     tallies = [*requests, *([coverage.others] if coverage.others.sent else [])]
-    rows = [[str(each.code or "-"), each.name, f"{each.sent:,}", f"{each.passed:,}"] for each in tallies]
-    heading, *lines = table([["Code", "Request", "Sent", "Passed", "Result"], *([*row, "."] for row in rows)])
+    rows = [
+        [str(each.code or "-"), each.name, f"{each.sent:,}", f"{each.passed:,}", _result(each)[0]]
+        for each in tallies
+    ]
+    heading, *lines = table([["Code", "Request", "Sent", "Passed", "Result"], *rows])
     yield from ([], heading)
     for tally, ((text, _),) in zip(tallies, lines, strict=True):
-        yield [(text.removesuffix("."), "" if tally.sent else QUIET), _result(tally)]
+        word, style = _result(tally)
+        yield [(text.removesuffix(word), "" if tally.sent else QUIET), (word, style)]
         if tally.reason:
             yield from wrapped([(" " * len("Code  "), "")], tally.reason, columns)
     tried = [each for each in requests if each.sent]

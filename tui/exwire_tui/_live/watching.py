@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 from exwire._analysis.message import Message
 from exwire._analysis.session import Event
@@ -54,15 +54,27 @@ def narrate(results: Results, *, as_text: bool) -> bool:
     early: list[Event] = []
     told = False
     for events in until_interrupted(run):
-        results.add(events)
-        if narrator and run.watched:
-            narrator.tell([*early, *events])
-            early, told = [], True
-        elif narrator:
-            early += (event for event in events if not isinstance(event, Message))
-            if len(early) > _EARLY_EVENTS:
-                narrator, early = None, []
+        with _surviving(run):
+            results.add(events)
+            if narrator and run.watched:
+                news, early, told = [*early, *events], [], True
+                narrator.tell(news)
+            elif narrator:
+                early += (event for event in events if not isinstance(event, Message))
+                if len(early) > _EARLY_EVENTS:
+                    narrator, early = None, []
     return told
+
+
+@contextmanager
+def _surviving(run: LiveRun) -> Iterator[None]:
+    """A fault in the report must not end a capture, still less a relay."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, BrokenPipeError) or not run.feed.direct:
+            raise
+        announce([f"Some events could not be reported ({type(error).__name__}). The capture goes on."])
 
 
 def report(run: LiveRun) -> None:
