@@ -18,7 +18,7 @@ from benchmarks import traffic
 from benchmarks.measure import EXWIRE, machine
 
 #: Of mixed traffic, this holds a little over a million messages.
-SIZE = 1100 * traffic.MEGABYTE
+SIZE = 1110 * traffic.MEGABYTE
 COLUMNS, LINES = 160, 50
 KEYS = {
     "down": b"j", "page down": b"\x1b[6~", "request or reply": b"r", "next session": b"]",
@@ -78,7 +78,7 @@ def main() -> int:
     try:
         first_rows = terminal.until("→ client".encode()) - terminal.started
         loaded = terminal.until_quiet(2) - terminal.started
-        messages = re.findall(rb"m([\d,]+) messages\x1b", terminal.output)
+        messages = re.findall(rb"sessions? +([\d,]+) messages", terminal.output)
         print(machine())
         print(f"{messages[-1].decode()} messages, {path.stat().st_size / 1e6:,.0f} MB, {COLUMNS}x{LINES}")
         print(f"{'first rows':<34}{first_rows:7.2f} s\n{'all read':<34}{loaded:7.2f} s")
@@ -86,10 +86,9 @@ def main() -> int:
         for name, keys in KEYS.items():
             turns = [keys] if keys.startswith(b"\x1b") else [bytes([key]) for key in keys]
             times = [terminal.answer(turns[n % len(turns)]) for n in range(PRESSES)]
-            slowest = max(slowest, statistics.median(times))
-            print(
-                f"{'key: ' + name:<34}{statistics.median(times) * 1e3:7.0f} ms median, {max(times) * 1e3:.0f} ms at most"
-            )
+            median = statistics.median(times)
+            slowest = max(slowest, median)
+            print(f"{'key: ' + name:<34}{median * 1e3:7.0f} ms median, {max(times) * 1e3:.0f} ms at most")
         for expression in FILTERS:
             terminal.answer(b"/")
             terminal.answer(b"\x15" + expression.encode())

@@ -12,8 +12,10 @@ from textual import events
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
+from textual.widgets import Input
 
 from exwire_tui._view.actions import MainScreen
+from exwire_tui._view.dialogs.base import Dialog
 from exwire_tui._view.keys import MAIN_KEYS
 from exwire_tui._view.look import DARK, LIGHT, terminal_is_light
 from exwire_tui._view.model.state import State
@@ -51,11 +53,24 @@ class ViewApp(App[None]):
                 asyncio.get_running_loop().add_signal_handler(number, self.exit)
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key | events.MouseDown) and not event.is_forwarded:
+        if isinstance(event, events.Key) and not event.is_forwarded:
             self.state.steered = True
-            if isinstance(event, events.Key):
-                self.main.key_bar.remark()
+            self.main.key_bar.remark()
+            if isinstance(self.screen, MainScreen | Dialog) and await self._answer(event):
+                return
         await super().on_event(event)
+
+    async def _answer(self, event: events.Key) -> bool:
+        """Finish with one key before the next.
+
+        Textual queues a key with the widget in focus, so in a burst, as comes over a slow link, typed
+        text would overtake the keys that edit it, and reach a widget that should have lost the focus.
+        """
+        if isinstance(typing := self.focused, Input) and event.is_printable and event.character:
+            typing.replace(event.character, *typing.selection)
+            return True
+        bound = self.screen.active_bindings.get(event.key)
+        return bound is not None and await self.run_action(bound.binding.action, bound.node)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for key in MAIN_KEYS if screen is self.main else ():

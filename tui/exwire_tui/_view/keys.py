@@ -109,5 +109,4 @@ IN_THE_EXPORT = (
 
 
 def bindings(keys: tuple[Key, ...]) -> list[BindingType]:
-    # Text typed hard on the heels of a slash must find the filter bar already in focus.
-    return [Binding(key.keys, key.action, key.about, priority=key.action == "filter") for key in keys]
+    return [Binding(key.keys, key.action, key.about) for key in keys]

@@ -92,15 +92,25 @@ class Ink:
 
     def strip(self, line: Line, width: int, base: Style, under: str = "") -> Strip:
         """Text is never read as markup, and control characters are spelled out."""
-        segments = [
-            Segment(text, self._style(base, f"{under} {words}"))
-            for text, words in fitted(line, width)
-            if text
-        ]
+        spans: Line = []
+        for text, words in fitted(line, width):
+            # Every segment costs time, and a space looks the same in any colour.
+            if spans and (
+                words == spans[-1][1] or (not (words or text.strip()) and _is_only_a_colour(spans[-1][1]))
+            ):
+                spans[-1] = spans[-1][0] + text, spans[-1][1]
+            elif text:
+                spans.append((text, words))
+        segments = [Segment(text, self._style(base, f"{under} {words}")) for text, words in spans]
         return Strip(segments, max(width, 0))
 
     def _parse(self, base: Style, words: str) -> Style:
         return Style.combine([base, *(self._words.get(word) or Style.parse(word) for word in words.split())])
+
+
+@cache
+def _is_only_a_colour(words: str) -> bool:
+    return not any(word in words for word in ("reverse", "underline", "on-", "cursor"))
 
 
 _INKS: dict[str, Ink] = {}

@@ -6,6 +6,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Container, Vertical
 from textual.content import Content
+from textual.reactive import Reactive
 from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
@@ -35,6 +36,8 @@ _SETTLED_KEYS = tuple(key for key in MAIN_KEYS if key not in GROWTH_KEYS)
 
 class Workbench(Screen[None], inherit_bindings=False):
     AUTO_FOCUS = "#messages"
+    #: Textual would redraw the whole screen, where two panes have changed.
+    focused: Reactive[Widget | None] = Reactive(None, repaint=False)
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -60,6 +63,7 @@ class Workbench(Screen[None], inherit_bindings=False):
         self.sessions.opened = lambda: self.focus_pane(self.messages)
         self.messages.opened = self._open_message
         self._seen: Hashable = None
+        self._overview: Hashable = None
 
     def compose(self) -> ComposeResult:
         yield from (
@@ -83,6 +87,9 @@ class Workbench(Screen[None], inherit_bindings=False):
         self._fit()
         self.call_after_refresh(self.sync)
 
+    def on_mouse_down(self) -> None:
+        self.state.steered = True
+
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         if self.focused is not self.filter:
             self.filter_bar.display = False
@@ -92,11 +99,15 @@ class Workbench(Screen[None], inherit_bindings=False):
         state = self.state
         self._seen = self._progress()
         state.catch_up()
-        for pane in (self.sessions, self.verdict, self.messages, self.detail):
+        overview = self._seen, state.session, state.search, state.paused, state.following, state.reveal
+        if overview != self._overview:
+            self._overview = overview
+            self.sessions.sync()
+            self.status.refresh()
+        for pane in (self.verdict, self.messages, self.detail):
             pane.sync()
         set_title(self.conversation, self.messages.title)
         self.timeline.refresh()
-        self.status.refresh()
         self._size_top()
         self._show_focus()
         self._show_failure()

@@ -17,6 +17,7 @@ _OPERATOR = re.compile(r"""[=<>!~(){}"|]|&&|\b(?:contains|matches)\b|^not\s""")
 _NAME_OR_STRING = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[\w.]+""")
 #: All that a decoded number, time or digest is spelled with.
 _SPELLS_A_NUMBER = re.compile(r"[0-9a-ft:.+-]+")
+_DIGITS_IN_A_TIME = 6
 
 
 class Query(NamedTuple):
@@ -118,6 +119,12 @@ class _WordSearch:
         return any(self._is_in(field.read(data), field) for field in self._decoded[layout])
 
     def _could_decode_to_it(self, field: Field) -> bool:
-        if field.codec.value_type != "text" and _SPELLS_A_NUMBER.fullmatch(self._words):
+        words, kind = self._words, field.codec.value_type
+        if any(words in label.lower() for label in field.labels.values()):
             return True
-        return any(self._words in label.lower() for label in field.labels.values())
+        if kind == "text" or not _SPELLS_A_NUMBER.fullmatch(words):
+            return False
+        if kind in ("date", "datetime", "clock"):
+            return not words.isdigit() or len(words) <= _DIGITS_IN_A_TIME
+        # A byte is at most three digits, and digits that are sent as text were in the bytes.
+        return kind == "decimal" or (not field.codec.textual and len(words) <= 3 * field.size)

@@ -1,12 +1,14 @@
 """Widgets that draw only their visible lines, through Textual's Line API."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar, TypeAlias
 
+from rich.style import Style
 from textual import events
 from textual.binding import BindingType
 from textual.content import Content
-from textual.geometry import Size
+from textual.filter import ANSIToTruecolor, LineFilter
+from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 from textual.widget import Widget
@@ -29,23 +31,38 @@ def set_title(widget: Widget, title: str) -> None:
         widget.border_title = content
 
 
-class Banner(Widget):
-    """A few lines that neither scroll nor take the focus."""
+class Inked(Widget):
+    """Draws styled spans. Textual's way to a widget's style is slow, so it is taken once for all lines."""
 
     ALLOW_SELECT = False
+    _base = Style()
+
+    def strip(self, line: Line, width: int, under: str = "") -> Strip:
+        return ink_for(self.app.current_theme).strip(line, width, self._base, under)
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._base = self.rich_style
+        return super().render_lines(crop)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        """The ink has no ANSI colours to translate."""
+        return [each for each in super().get_line_filters() if not isinstance(each, ANSIToTruecolor)]
+
+
+class Banner(Inked):
+    """A few lines that neither scroll nor take the focus."""
 
     def line(self, y: int, width: int) -> Line:
         raise NotImplementedError
 
     def render_line(self, y: int) -> Strip:
         width = self.size.width
-        return ink_for(self.app.current_theme).strip(self.line(y, width), width, self.rich_style)
+        return self.strip(self.line(y, width), width)
 
 
-class Pane(ScrollView, can_focus=True, inherit_bindings=False):
+class Pane(Inked, ScrollView, can_focus=True, inherit_bindings=False):
     """Rows under an optional heading, which scroll."""
 
-    ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = bindings(IN_A_PANE)
     #: How many lines at the top stay put.
     heading_lines = 0
@@ -72,9 +89,6 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
     def copied(self) -> tuple[str, str] | None:
         """What the copy key takes from here, and what to call it."""
         return None
-
-    def strip(self, line: Line, width: int, under: str = "") -> Strip:
-        return ink_for(self.app.current_theme).strip(line, width, self.rich_style, under)
 
     def set_count(self, count: int) -> None:
         self.count = count
@@ -143,6 +157,7 @@ class TextPane(Pane):
 
     def on_resize(self) -> None:
         self._wrap()
+        self.set_count(self.count)
 
     def draw(self, index: int, width: int) -> Strip:
         return self.strip(self._lines[index], width)
@@ -152,8 +167,10 @@ class TextPane(Pane):
 
     def _wrap(self) -> None:
         if self._wording and self.size.width:
-            self._lines = tuple(self._wording(max(self.columns, 20)))
-            self.set_count(len(self._lines))
+            lines = tuple(self._wording(max(self.columns, 20)))
+            if lines != self._lines:
+                self._lines = lines
+                self.set_count(len(lines))
 
 
 class ListPane(Pane):

@@ -107,7 +107,10 @@ class BytesPane(Pane):
                 joined = at in self._picked and at + 1 in self._picked and at + 1 in span
                 line += [
                     (_digits(byte), style),
-                    (self._space_after(column), self._style(at, faults, gap=True) if joined else ""),
+                    (
+                        self._space_after(column),
+                        self._style(at, faults, gap=True) if joined else "faint" if style == "faint" else "",
+                    ),
                 ]
             line.append((" " * (self._text_column - self._hex_width(len(span))), ""))
             line += [(character(byte), style) for _, byte, style in cells]

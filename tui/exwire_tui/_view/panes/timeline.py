@@ -15,7 +15,7 @@ from exwire_tui._view.look import severity_span
 from exwire_tui._view.model.state import State
 from exwire_tui._view.panes.base import Banner
 
-_BARS = "▁▂▃▄▅▆▇█"
+_FLOOR, _BARS = "▁", "▂▃▄▅▆▇"
 _LABEL = 10
 
 
@@ -51,7 +51,7 @@ class Timeline(Banner):
             elif self.size.height == 1 and mark:
                 line.append((mark, style))
             else:
-                line.append((_BARS[height - 1], style) if indices else (_BARS[0], "faint"))
+                line.append((_BARS[height - 1], style) if indices else (_FLOOR, "faint"))
             if cursor in indices:
                 line[-1] = line[-1][0], f"{style} cursor"
         start, end = (f"{indian_time(time):%H:%M:%S}" if time else "" for time in (self._first, self._last))
