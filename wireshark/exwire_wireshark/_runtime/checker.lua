@@ -1,0 +1,144 @@
+-- Find the clauses that one message breaks.
+-- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
+
+local bind = require("predicates")
+local description = require("description")
+local settings = require("settings")
+local tables = require("tables")
+
+local sub = string.sub
+
+-- About how many bytes are compared at once before their fields are compared one by one.
+local STRETCH = 120
+
+local Checker = tables.class()
+
+local function stretches_of(watched)
+  table.sort(watched, function(first, second) return first.from < second.from end)
+  local stretches, last = {}, nil
+  for _, each in ipairs(watched) do
+    if not last or each.to - last.from > STRETCH then
+      last = { from = each.from }
+      table.insert(stretches, last)
+    end
+    last[#last + 1], last.to = each, each.to
+  end
+  return stretches
+end
+
+local function in_force(clauses)
+  local chosen = {}
+  for _, clause in ipairs(clauses) do
+    if not clause.setting or settings[clause.setting[1]] == clause.setting[2] then table.insert(chosen, clause) end
+  end
+  return chosen
+end
+
+function Checker.new(layout)
+  local self = setmetatable({ clauses = {}, raws = {}, broken = {}, round = 0 }, Checker)
+  -- For each field that a clause reads: its bytes' place in `raws`, and the clauses that read it.
+  local watched, by_name, conditions = {}, {}, {}
+  for _, entry in ipairs(in_force(layout.clauses)) do
+    local clause = tables.copy(entry, { reads = {} })
+    local function locate(name)
+      local field = layout.by_name[name]
+      if not by_name[name] then
+        by_name[name] = { place = #watched + 1, from = field.from, to = field.to }
+        table.insert(watched, by_name[name])
+      end
+      if not tables.contains(clause.reads, field) then
+        table.insert(clause.reads, field)
+        table.insert(by_name[name], clause)
+      end
+      return by_name[name].place, field
+    end
+    clause.test = bind(entry.holds, locate)
+    clause.field = clause.reads[1]
+    if entry.when then
+      local test = bind(description.conditions[entry.when], locate)
+      conditions[entry.when] = conditions[entry.when] or { test = test }
+      clause.condition = conditions[entry.when]
+    end
+    table.insert(self.clauses, clause)
+  end
+  self.stretches = stretches_of(watched)
+  return self
+end
+
+local changed = {}
+
+function Checker:note_changes(data)
+  local stretches, raws, count = self.stretches, self.raws, 0
+  for index = 1, #stretches do
+    local stretch = stretches[index]
+    local bytes = sub(data, stretch.from, stretch.to)
+    if bytes ~= stretch.bytes then
+      stretch.bytes = bytes
+      for each = 1, #stretch do
+        local watched = stretch[each]
+        local raw = sub(data, watched.from, watched.to)
+        if raw ~= raws[watched.place] then
+          count = count + 1
+          raws[watched.place], changed[count] = raw, watched
+        end
+      end
+    end
+  end
+  return count
+end
+
+-- The set of clauses that do not hold. It is valid until the next call.
+function Checker:breaches(data)
+  local raws, broken, round = self.raws, self.broken, self.round + 1
+  self.round = round
+  for index = 1, self:note_changes(data) do
+    local clauses = changed[index]
+    for each = 1, #clauses do
+      local clause = clauses[each]
+      if clause.round ~= round then
+        local condition = clause.condition
+        clause.round = round
+        if condition and condition.round ~= round then
+          condition.round, condition.holds = round, condition.test(raws) or false
+        end
+        if condition and not condition.holds or clause.test(raws) then
+          if broken[clause] then broken[clause] = nil end
+        else
+          broken[clause] = true
+        end
+      end
+    end
+  end
+  return broken
+end
+
+local function reads_any(clause, fields)
+  for _, field in ipairs(clause.reads) do
+    if fields[field] then return true end
+  end
+end
+
+-- The broken clauses in wire order, or nil. A field found wrong is not judged or relied on again.
+function Checker:faults(data)
+  local broken = self:breaches(data)
+  if not next(broken) then return nil end
+  local faults, wrong, reported = {}, {}, {}
+  for _, clause in ipairs(self.clauses) do
+    if broken[clause] and not reads_any(clause, wrong) then
+      wrong[clause.field] = true
+      if not reported[clause.once] then table.insert(faults, clause) end
+      if clause.once then reported[clause.once] = true end
+    end
+  end
+  table.sort(faults, function(first, second) return first.field.offset < second.field.offset end)
+  return faults
+end
+
+local checkers = { of = tables.memo(Checker.new) }
+
+-- What a checker remembers holds only under the settings of the time.
+function checkers.reset()
+  checkers.of = tables.memo(Checker.new)
+end
+
+return checkers

@@ -1,0 +1,55 @@
+-- A message in one line, for the Info column.
+
+local Message = require("message")
+local masking = require("masking")
+local settings = require("settings")
+local tables = require("tables")
+local text = require("text")
+
+local sub = string.sub
+local LONGEST_VALUE = 60
+-- A value of these says what it is without its name.
+local SELF_EVIDENT = { symbol = true, series = true, scheme_code = true, buy_sell = true, category = true }
+
+local summary_fields = tables.memo(function(layout)
+  local fields = {}
+  for _, name in ipairs(layout.protocol.summary) do fields[#fields + 1] = layout.by_name[name] end
+  return fields
+end)
+
+local function worded(field, spelled, value)
+  if not spelled or spelled == "" or value == 0 and not field.labels then return "" end
+  local shown = Message.label(field, spelled) or text.printable(spelled)
+  if #shown > LONGEST_VALUE then shown = sub(shown, 1, LONGEST_VALUE):gsub("[\128-\255]+$", "") .. "..." end
+  return SELF_EVIDENT[field.name] and " " .. shown or " " .. field.name .. "=" .. shown
+end
+
+local titles = tables.memo(function(layout)
+  return layout.code and ("%s (%d)"):format(layout.name, layout.code) or layout.name
+end)
+
+return function(message)
+  local data, line, fields = message.data, titles[message.layout], summary_fields[message.layout]
+  local quotations = masking.quotations(message)
+  local may_hide = quotations or message.suspect
+  for index = 1, #fields do
+    local field = fields[index]
+    if message.trusted and field.to > message.trusted then break end
+    local raw = sub(data, field.from, field.to)
+    local stand_in = (may_hide or field.privacy) and not settings.reveal
+      and masking.stand_in(message, field, raw, quotations)
+    if stand_in then
+      line = line .. worded(field, stand_in)
+    else
+      -- Most values are those of the message before.
+      if raw ~= field.last_raw then field.last_raw, field.last_words = raw, worded(field, field.codec.decode(raw)) end
+      line = line .. field.last_words
+    end
+  end
+  if not message.findings then return line end
+  local rules = {}
+  for _, finding in ipairs(message.findings) do
+    if not tables.contains(rules, finding.rule) then table.insert(rules, finding.rule) end
+  end
+  return "[" .. table.concat(rules, ", ") .. "] " .. line
+end
