@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 from exwire import _records, _snapshots
 from exwire._analysis.finding import Finding
@@ -10,6 +11,9 @@ from exwire._analysis.session import Ended
 from exwire._capture.sources import open_sources
 from exwire._options import make_options
 from exwire._run import Run
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def analyse(
@@ -48,8 +52,13 @@ def check(
     ibbs_key_file: str | os.PathLike[str] | None = None,
     tls_keylog: str | os.PathLike[str] | None = None,
     masters: Iterable[str | os.PathLike[str]] = (),
+    executor: "Executor | None" = None,
 ) -> _records.Report:
-    """Read the inputs to their end, and return their sessions and findings."""
+    """Read the inputs to their end, and return their sessions and findings.
+
+    With an `executor`, each file is checked by one of its workers, which must find it under the
+    same path. The report is the same as without.
+    """
     options = make_options(
         ignore=ignore,
         settings=settings,
@@ -59,7 +68,7 @@ def check(
         masters=masters,
     )
     run = Run(open_sources(inputs, merge=merge), options, messages=False)
-    records = list(_records_of(run, reveal=False))
+    records = _results(run) if executor is None else _shared_results(run, executor)
     sessions = [record for record in records if isinstance(record, _records.Session)]
     findings = [record for record in records if isinstance(record, _records.Finding)]
     return _records.Report(
@@ -68,6 +77,17 @@ def check(
         sessions=tuple(sorted(sessions, key=lambda session: session.id)),
         findings=tuple(sorted(findings, key=_snapshots.finding_order)),
     )
+
+
+def _results(run: Run) -> list[_records.Finding | _records.Session]:
+    return [record for record in _records_of(run, reveal=False) if not isinstance(record, _records.Message)]
+
+
+def _shared_results(run: Run, executor: "Executor") -> list[_records.Finding | _records.Session]:
+    from exwire._shared_run import renumbered, shared_out
+
+    parts = shared_out(run, executor, _results, ahead=len(run.sources))
+    return [renumbered(record, earlier) for records, earlier in parts for record in records]
 
 
 def _records_of(

@@ -23,8 +23,8 @@ class Run:
     def __init__(self, sources: Sequence[Source], options: Options, *, messages: bool) -> None:
         self._documents: dict[Source, Document] = {}
         self.sources = sources = self._usable(sources)
-        self._options = options
-        self._messages = messages
+        self.options = options
+        self.messages = messages
         #: The name of the source that the latest events came from.
         self.input = sources[0].name
         #: These grow as each source ends.
@@ -35,6 +35,8 @@ class Run:
         self.size = sum(sizes) if len(sizes) == len(sources) else None
         self.position = 0
         self.stopped = False
+        #: Whether there are other inputs, so that one which cannot be read is no reason to stop.
+        self.one_of_many = len(sources) > 1
 
     def stop(self) -> None:
         """End after the batch in hand, as if the input ended there. Any thread may call this."""
@@ -51,13 +53,13 @@ class Run:
                 return
 
     def _capture_events(self, source: Source) -> Iterator[list[Event]]:
-        engine = Engine(self._options, messages=self._messages, first_session=self.sessions + 1)
+        engine = Engine(self.options, messages=self.messages, first_session=self.sessions + 1)
         for packets in source:
             engine.learn_secrets(getattr(source, "secrets", ()))
             yield engine.feed(packets)
             if self.stopped:
                 break
-        if engine.unreadable and len(self.sources) == 1:
+        if engine.unreadable and not self.one_of_many:
             raise InputError(f"{source.name} has {engine.unreadable}, which exwire cannot read")
         yield engine.finish(source.damage)
         self.frames += engine.frames
@@ -68,7 +70,7 @@ class Run:
     def _file_events(self, document: "Document") -> Iterator[list[Event]]:
         self.sessions += 1
         return document.events(
-            self._options, self.sessions, messages=self._messages, stopped=lambda: self.stopped
+            self.options, self.sessions, messages=self.messages, stopped=lambda: self.stopped
         )
 
     def _usable(self, sources: Sequence[Source]) -> Sequence[Source]:

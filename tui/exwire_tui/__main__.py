@@ -1,3 +1,5 @@
 from exwire_tui._main import main
 
-main()
+# A worker of `check --jobs` imports this module again.
+if __name__ == "__main__":
+    main()

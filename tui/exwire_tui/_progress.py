@@ -3,15 +3,21 @@
 import sys
 import time
 from collections.abc import Iterator
+from typing import TypeVar
 
 from exwire._analysis.session import Event
 from exwire._run import Run
 
 _QUIET_SECONDS = 0.5
+_Batch = TypeVar("_Batch")
 
 
 def with_progress(run: Run) -> Iterator[list[Event]]:
-    batches = iter(run)
+    return tracked(run, iter(run))
+
+
+def tracked(run: Run, batches: Iterator[_Batch]) -> Iterator[_Batch]:
+    """Pass on whatever moves the run's position."""
     if sys.stderr.isatty():
         shown_from = time.monotonic() + _QUIET_SECONDS
         for events in batches:
@@ -21,7 +27,7 @@ def with_progress(run: Run) -> Iterator[list[Event]]:
     yield from batches
 
 
-def _under_a_bar(run: Run, batches: Iterator[list[Event]]) -> Iterator[list[Event]]:
+def _under_a_bar(run: Run, batches: Iterator[_Batch]) -> Iterator[_Batch]:
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 

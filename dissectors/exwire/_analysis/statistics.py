@@ -25,6 +25,14 @@ class Statistics:
         elif isinstance(event, Ended):
             self._stalled += event.session.stalled
 
+    def merge(self, other: "Statistics") -> None:
+        self._messages += other._messages
+        self._refusals += other._refusals
+        for key, counts in other._latencies.items():
+            self._latencies.setdefault(key, Counter()).update(counts)
+            self._longest[key] = max(self._longest.get(key, 0), other._longest[key])
+        self._stalled += other._stalled
+
     def _add_message(self, message: Message) -> None:
         protocol = message.session.protocol
         self._messages[protocol.name, message.layout.code, message.layout.name, message.sender] += 1

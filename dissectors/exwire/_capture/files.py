@@ -37,9 +37,9 @@ class NotACaptureError(InputError):
 class CaptureFile:
     """A capture whose header has been read. Iterating reads the rest and closes it."""
 
-    def __init__(self, path: str | os.PathLike[str], *, any_kind: bool = False) -> None:
+    def __init__(self, path: str | os.PathLike[str], *, any_kind: bool = False, name: str = "") -> None:
         """With `any_kind`, a file that is no capture opens too, and `content` reads it."""
-        self.name = "standard input" if path == STANDARD_INPUT else printable(os.fspath(path))
+        self.name = name or ("standard input" if path == STANDARD_INPUT else printable(os.fspath(path)))
         #: Bytes of the file, as stored, that have been read.
         self.position = 0
         #: What stopped the reading early, as a sentence.

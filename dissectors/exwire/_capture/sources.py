@@ -40,22 +40,26 @@ class DeferredFile:
     be one of the exchanges', which `Run` finds out; asked for packets, it raises `InputError`.
     """
 
-    def __init__(self, path: str, folder: str | None = None) -> None:
+    def __init__(self, path: str, folder: str | None = None, name: str = "") -> None:
         self.path = path
         #: The folder that the user named, if the file was only found there.
         self.folder = folder
-        self._capture = CaptureFile(path, any_kind=True)
+        self._capture = CaptureFile(path, any_kind=True, name=name)
         self.refusal = self._capture.refusal
         self.name, self.size = self._capture.name, self._capture.size
-        self._reopens = self.size is not None and path != STANDARD_INPUT
+        self.reopens = self.size is not None and path != STANDARD_INPUT
         #: The time of the first packet, where that can be seen without using up a pipe.
         self.start = 0
         self._begun = False
-        if self._reopens:
+        if self.reopens:
             batches = iter(() if self.refusal else self._capture)
             self.start = next((batch[0][1] for batch in batches if batch), 0)
             self._capture.close()
             self._capture.head = b""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process opens the file for itself, perhaps from another working folder."""
+        return DeferredFile, (os.path.abspath(self.path), None, self.name)
 
     @property
     def position(self) -> int:
@@ -76,14 +80,14 @@ class DeferredFile:
         return self._begin().content()
 
     def head(self) -> bytes:
-        if not self._reopens:
+        if not self.reopens:
             return self._capture.head
         with closing(CaptureFile(self.path, any_kind=True)) as file:
             return file.head
 
     def _begin(self) -> CaptureFile:
-        if self._reopens:
-            self._capture = CaptureFile(self.path, any_kind=True)
+        if self.reopens:
+            self._capture = CaptureFile(self.path, any_kind=True, name=self.name)
         self._begun = True
         return self._capture
 

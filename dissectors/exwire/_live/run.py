@@ -106,7 +106,7 @@ class LiveRun(Run):
             with suppress(Exception):
                 events = broken.finish()
             self._count(broken)
-            self._engine = Engine(self._options, messages=self._messages, first_session=self.sessions + 1)
+            self._engine = Engine(self.options, messages=self.messages, first_session=self.sessions + 1)
             # The error's own text could quote captured bytes.
             text = f"The analysis failed ({type(error).__name__}), and starts afresh from the next packet."
             self._engine.report("capture.dropped", text)

@@ -34,6 +34,10 @@ def check(
     output: Annotated[Format, typer.Option("--format", help="The report's form.")] = Format.text,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on warnings too.")] = False,
     stats: Annotated[bool, typer.Option("--stats", help="Add counts, rejections and reply latency.")] = False,
+    jobs: Annotated[
+        int,
+        typer.Option("--jobs", "-j", min=0, metavar="N", help="Check N files at once; 0 for one a core."),
+    ] = 1,
 ) -> int:
     """Name every session, say how it ended, and point at the bytes at fault.
 
@@ -45,7 +49,7 @@ def check(
     strict = strict or analysis.strict
     results = Results(run, strict=strict, statistics=stats, excerpts=output != Format.json, timeline=html)
     with closing(results):
-        told = _gather(results, output)
+        told = _gather(results, output, jobs)
         if output == Format.json:
             write_json(results, sys.stdout)
         elif output == Format.junit:
@@ -57,12 +61,17 @@ def check(
         return results.status
 
 
-def _gather(results: Results, output: Format) -> bool:
+def _gather(results: Results, output: Format, jobs: int) -> bool:
     """Read the run to its end, and return whether its findings were printed as they happened."""
     if results.run.live:
         from exwire_tui._live.watching import narrate
 
         return narrate(results, as_text=output == Format.text)
-    for events in with_progress(results.run):
-        results.add(events)
+    if jobs != 1 and results.run.one_of_many:
+        from exwire_tui._report.parallel import gather_in_parallel
+
+        gather_in_parallel(results, jobs)
+    else:
+        for events in with_progress(results.run):
+            results.add(events)
     return False

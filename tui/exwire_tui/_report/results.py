@@ -65,7 +65,7 @@ class Results:
         self.strict = strict
         self.statistics = Statistics() if statistics else None
         self.timeline = Timeline() if timeline else None
-        self._excerpts = excerpts
+        self.excerpts = excerpts
         self.outcomes: Counter[str] = Counter()
         self.messages = self.errors = self.warnings = 0
         #: The longest text in each column of the table of sessions.
@@ -95,7 +95,7 @@ class Results:
             if isinstance(event, Finding):
                 self._add_finding(event)
             elif isinstance(event, Ended):
-                self._add_session(_snapshots.session_record(event.session, self.run.input))
+                self.add_session(_snapshots.session_record(event.session, self.run.input))
 
     def sessions(self, *, by_story: bool = False) -> Iterator[exwire.Session]:
         """By number, or with each client's repeats of one fault together."""
@@ -107,22 +107,28 @@ class Results:
         query = "SELECT record FROM findings WHERE session = ? ORDER BY frame, rowid"
         return (pickle.loads(record) for (record,) in self._database.execute(query, (session or 0,)))
 
-    def findings(self) -> Iterator[exwire.Finding]:
+    def all_diagnostics(self) -> Iterator[Diagnostic]:
         query = "SELECT record FROM findings ORDER BY session, frame, rowid"
-        return (pickle.loads(record).finding for (record,) in self._database.execute(query))
+        return (pickle.loads(record) for (record,) in self._database.execute(query))
+
+    def findings(self) -> Iterator[exwire.Finding]:
+        return (diagnostic.finding for diagnostic in self.all_diagnostics())
 
     def _add_finding(self, finding: Finding) -> None:
-        if self._excerpts:
-            diagnostic = diagnostic_of(finding, self.run.input)
+        if self.excerpts:
+            self.add_diagnostic(diagnostic_of(finding, self.run.input))
         else:
-            diagnostic = Diagnostic(_snapshots.finding_record(finding, self.run.input))
-        row = *_snapshots.finding_order(diagnostic.finding), pickle.dumps(diagnostic)
+            self.add_diagnostic(Diagnostic(_snapshots.finding_record(finding, self.run.input)))
+
+    def add_diagnostic(self, diagnostic: Diagnostic) -> None:
+        finding = diagnostic.finding
+        row = *_snapshots.finding_order(finding), pickle.dumps(diagnostic)
         self._database.execute("INSERT INTO findings VALUES (?, ?, ?)", row)
         if finding.session is None:
-            self.errors += finding.rule.severity == "error"
-            self.warnings += finding.rule.severity == "warning"
+            self.errors += finding.severity == "error"
+            self.warnings += finding.severity == "warning"
 
-    def _add_session(self, session: exwire.Session) -> None:
+    def add_session(self, session: exwire.Session) -> None:
         row = session.id, session.same_as or session.id, pickle.dumps(session)
         self._database.execute("INSERT INTO sessions VALUES (?, ?, ?)", row)
         self.outcomes[session.outcome] += 1

@@ -84,7 +84,7 @@ class _SessionResults(Results):
         run.input, run.other_traffic = record.input, Counter()
         super().__init__(run, strict=False, statistics=False, excerpts=True)
         self.add(map(state.store.finding, index.listed[:]))
-        self._add_session(record)
+        self.add_session(record)
 
 
 def _report(state: State, index: SessionIndex, form: str) -> Callable[[TextIO, Callable[[], bool]], None]:
