@@ -72,3 +72,11 @@ def test_a_reply_padded_otherwise_still_finds_its_request():
 def test_a_refusal_quotes_the_exchange(protocol, codes, status):
     found = Analysed(Talk(protocol).log_on().say(codes[0]).say(codes[1], **{status: "001"}, text="NO\x1b[2J"))
     assert 'with code 1 ("NO\\x1b[2J"). The request broke no rule' in found.verdict
+
+
+@pytest.mark.parametrize(("protocol", "codes"), [(IML, (1000, 1001)), (IBBS, (6002, 7002))])
+def test_a_short_reply_still_answers_its_request(protocol, codes):
+    talk = Talk(protocol).log_on().say(codes[0])
+    result = Analysed(talk.send("exchange", talk.message(codes[1])[:60] + b"\n").log_off())
+    assert [(each.rule.name, each.blame) for each in result.findings] == [("message.size", "exchange")]
+    assert result.error.message.request.code == codes[0]

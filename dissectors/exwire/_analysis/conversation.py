@@ -187,7 +187,8 @@ class Conversation:
     def _pair(self, reply: Message, plan: Plan) -> None:
         request = None
         if not reply.continues:
-            key = plan.request_code, plan.echo(reply.data)
+            # A malformed reply may end before the fields that it should repeat.
+            key = plan.request_code, plan.echo(reply.data.ljust(plan.layout.size))
             request = self.pending.take(key) or self._adrift.take(key) or self.find_request(reply, plan)
         if request:
             reply.request, reply.latency = request, max(reply.time - request.time, 0)
