@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 
 #: Stands for a secret of any length.
 HIDDEN = "********"
-_SHOWN_AT_END = 4
+SHOWN_AT_END = 4
 #: A shorter password would match innocent text, and so give itself away.
-_SHORTEST_TRACKED = 6
+SHORTEST_TRACKED = 6
 
 
 def could_hold_password(message: Message) -> bool:
@@ -35,7 +35,7 @@ def could_hold_password(message: Message) -> bool:
 def passwords(message: Message) -> set[bytes]:
     """To hide wherever else they turn up, as in an error text that quotes them."""
     found = (message.data[field.span].split(b"\0")[0].strip() for field in message.layout.secrets)
-    return {password for password in found if len(password) >= _SHORTEST_TRACKED}
+    return {password for password in found if len(password) >= SHORTEST_TRACKED}
 
 
 def mask(message: Message) -> bytes:
@@ -89,4 +89,4 @@ def _all_but_the_end(data: bytes, field: Field) -> tuple[int, int]:
     raw = data[field.span].rstrip(b" \0")
     size = len(raw.lstrip(b" "))
     end = field.offset + len(raw)
-    return end - size, end - min(_SHOWN_AT_END, size * 2 // 5)
+    return end - size, end - min(SHOWN_AT_END, size * 2 // 5)

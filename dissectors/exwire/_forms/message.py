@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from exwire._analysis.masking import _SHOWN_AT_END, HIDDEN
+from exwire._analysis.masking import HIDDEN, SHOWN_AT_END
 from exwire._analysis.message import Cell, Message
 from exwire._description.codecs import Value, as_text
 from exwire._description.fields import Field
@@ -31,7 +31,7 @@ class Item(NamedTuple):
 
 
 def all_but_the_end(start: int, end: int) -> Span:
-    return start, end - min(_SHOWN_AT_END, (end - start) * 2 // 5)
+    return start, end - min(SHOWN_AT_END, (end - start) * 2 // 5)
 
 
 class FormMessage(Message):

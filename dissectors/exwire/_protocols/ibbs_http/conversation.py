@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 from exwire import _limits
 from exwire._analysis.finding import Finding
-from exwire._analysis.masking import _SHORTEST_TRACKED
+from exwire._analysis.masking import SHORTEST_TRACKED
 from exwire._analysis.pairing import comparable
 from exwire._analysis.session import Context, Recent, Session
 from exwire._description.layout import CLIENT, EXCHANGE, Side
@@ -103,7 +103,7 @@ class BidConversation(HttpConversation[BidMessage]):
         if not received.flaw and len(received.data) - received.body_start > _limits.XML_BYTES:
             message.unread(f"The body is larger than {mebibytes(_limits.XML_BYTES)}")
         if side == CLIENT:
-            if (password := message.item("password")) and len(password.text) >= _SHORTEST_TRACKED:
+            if (password := message.item("password")) and len(password.text) >= SHORTEST_TRACKED:
                 spellings = {password.text.encode(), data[password.start : password.end]}
                 self.session.passwords = {*spellings, *list(self.session.passwords)[:8]}
             self._name_user(message, IBBS_HTTP.user_field)
