@@ -30,9 +30,8 @@ def write_junit(results: Results, stream: TextIO) -> None:
         stream.write(_case(session.input, name, session.verdict, failure, problems_of(results, [session])))
     if has_capture_case:
         summary = on_capture[0].first.finding.text if results.outcomes else nothing_found(results.run)
-        stream.write(
-            _case(results.run.input, "capture", summary, "capture" if capture_fails else None, on_capture)
-        )
+        source = on_capture[0].first.finding.input if on_capture else results.run.input
+        stream.write(_case(source, "capture", summary, "capture" if capture_fails else None, on_capture))
     stream.write("</testsuite>\n</testsuites>\n")
 
 
