@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exwire._capture.files import CaptureFile
+from exwire._sandbox.ports import PORTS
 
 ROOT = Path(__file__).parents[1]
 MEMBER, GATEWAY = "192.0.2.10", "192.0.2.20"
@@ -110,7 +111,7 @@ def record(recording: Recording, path: Path) -> None:
         if recording.lossy:
             gateway, host, interface = stack.enter_context(namespace("gateway")), GATEWAY, "wire"
             join_by_a_bad_link(member, gateway)
-        port = {"nnf": 9601, "iml": 9602, "ibbs": 9603}[recording.protocol]
+        port = PORTS[recording.protocol]
         sandbox = [sys.executable, "-m", "exwire_tui", "sandbox", recording.protocol]
         stack.enter_context(started(gateway, [*sandbox, "--listen", f"{host}:{port}"], "Listening on"))
         tcpdump = ["tcpdump", "-i", interface, "-U", "--immediate-mode", "-B", "16384", "-Z", "root"]

@@ -8,25 +8,24 @@ import typer
 
 from exwire import UsageError
 from exwire._protocols import STREAM_PROTOCOLS
+from exwire._sandbox.ports import PORTS
 from exwire._wording import joined
 from exwire_tui import _terminal
 from exwire_tui._arguments.analysis import Analysis, analysis_options
 from exwire_tui._arguments.groups import with_groups
 from exwire_tui._exits import FAULTS, FINE
 
-_PORTS = {"nnf": 9601, "iml": 9602, "ibbs": 9603}
-
 
 @with_groups(analysis=analysis_options)
 def sandbox(
     analysis: Analysis,
-    name: Annotated[str, typer.Argument(metavar="|".join(_PORTS), help="The protocol to speak.")],
+    name: Annotated[str, typer.Argument(metavar="|".join(PORTS), help="The protocol to speak.")],
     listen: Annotated[
         str | None,
         typer.Option(
             "--listen",
             metavar="[HOST:]PORT",
-            help=f"By default loopback, port {joined(map(str, _PORTS.values()), 'or')}; 0 is any.",
+            help=f"By default loopback, port {joined(map(str, PORTS.values()), 'or')}; 0 is any.",
         ),
     ] = None,
     credentials: Annotated[
@@ -53,8 +52,8 @@ def sandbox(
     from exwire_tui._live.sandbox_report import DISCLAIMER, coverage_report, tell
     from exwire_tui._live.stopping import on_interrupt
 
-    if (name := name.lower()) not in _PORTS:
-        raise UsageError(f"the sandbox speaks {joined(_PORTS, 'or')}, not {name!r}")
+    if (name := name.lower()) not in PORTS:
+        raise UsageError(f"the sandbox speaks {joined(PORTS, 'or')}, not {name!r}")
     if name != "nnf":
         # exwire.toml may name NNF's masters for the sake of other commands.
         analysis = analysis._replace(options=analysis.options._replace(masters=()))
@@ -63,7 +62,7 @@ def sandbox(
     narrator = Narrator(sys.stdout, "the sandbox")
     server = Sandbox(
         Exchange(protocol, analysis.options, users, invitations),
-        parse_address(listen or str(_PORTS[name])),
+        parse_address(listen or str(PORTS[name])),
         partial(tell, narrator),
     )
     with on_interrupt(server.stop):
