@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 RUNTIME := $(VENV)/.runtime
 DEVELOPMENT := $(VENV)/.development
 
-.PHONY: demo test lint system-packages captures reference benchmark
+.PHONY: demo test lint system-packages captures recordings screenshot reference benchmark
 
 demo: $(RUNTIME)
 	$(BIN)/exwire demo
@@ -23,6 +23,12 @@ system-packages:
 
 captures: $(RUNTIME)
 	$(BIN)/python captures/generate.py
+
+recordings: $(RUNTIME) system-packages
+	$(BIN)/python scripts/record.py
+
+screenshot: $(RUNTIME)
+	$(BIN)/python scripts/screenshot.py
 
 reference: $(RUNTIME)
 	$(BIN)/python scripts/reference.py
