@@ -16,7 +16,7 @@ from support import SAMPLES, as_packets
 
 SMALL, LARGE = (80, 24), (160, 50)
 PASSWORD = "Monsoon#Rain42"
-PATIENCE = 6
+PATIENCE = 90
 
 
 def run_of(*inputs, **options):

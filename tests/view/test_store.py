@@ -14,7 +14,7 @@ from exwire_tui._view.model.store import Store
 from support import SAMPLES
 from view.driving import run_of
 
-INPUTS = sorted([*SAMPLES.rglob("*.pcap"), *(SAMPLES / "files").iterdir()])
+INPUTS = sorted({*SAMPLES.rglob("*.pcap"), *(SAMPLES / "files").glob("[!.]*")} - {*SAMPLES.rglob("*.md")})
 
 
 @pytest.mark.parametrize("path", INPUTS, ids=lambda path: path.name)

@@ -1,8 +1,10 @@
 """The real command, on a real terminal."""
 
 import os
+import re
 import select
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -132,3 +134,28 @@ def test_without_a_terminal_the_other_commands_are_suggested():
 def test_textual_is_not_imported_until_it_is_needed():
     script = "import sys, exwire_tui._commands.view; print('textual' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+def test_the_live_demonstration_shows_a_failure_as_it_happens():
+    with terminal("--live", command=("-m", "exwire_tui", "demo")) as user:
+        user.sees("Order confirmation")
+        user.sees("nnf.checksum")
+        user.type("q")
+        assert user.status() == 0
+        assert LEAVES.encode() in user.output
+
+
+def test_the_tap_shows_where_it_listens_and_a_target_that_it_cannot_reach():
+    # Bound but not listening, so it refuses and no other program can take the port.
+    with socket.socket() as target:
+        target.bind(("127.0.0.1", 0))
+        arguments = "--listen", "0", "--to", f"127.0.0.1:{target.getsockname()[1]}", "--view"
+        with terminal(*arguments, command=("-m", "exwire_tui", "tap")) as user:
+            user.sees("Listening on 127")
+            user.sees("No messages yet")
+            port = int(re.search(rb"Listening on 127\.0\.0\.1:(\d+)", user.output)[1])
+            with socket.socket() as client:
+                client.connect_ex(("127.0.0.1", port))
+                user.sees("Cannot reach")
+            user.type("q")
+            assert user.status() == 0

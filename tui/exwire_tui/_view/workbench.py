@@ -139,7 +139,7 @@ class Workbench(Screen[None], inherit_bindings=False):
             reader.store.version,
             reader.progress,
             reader.run.frames,
-            search and (search.running, search.scanned),
+            search and (search.running, search.scanned, search.revisions),
         )
 
     def _tick(self) -> None:

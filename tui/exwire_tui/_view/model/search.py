@@ -16,6 +16,8 @@ class Search:
         #: By session, and under ALL those of every session.
         self.matches: dict[int, Rows] = {ALL: Rows()}
         self.scanned = 0
+        #: How many of the store's revised rows have been judged again.
+        self.revisions = len(reader.store.revised)
         self.failure: Exception | None = None
         self._reader, self._store = reader, reader.store
         self._cancelled = threading.Event()
@@ -31,16 +33,14 @@ class Search:
 
     def _follow(self) -> None:
         store, cancelled = self._store, self._cancelled
-        revisions = len(store.revised)
         try:
             while not cancelled.is_set():
                 complete = self._reader.done
-                late = store.revised[revisions:]
-                revisions += len(late)
-                for row in late:
+                for row in store.revised[self.revisions :]:
                     if row < self.scanned and not self._judge(row):
                         for session in (ALL, store.session_of[row]):
                             self.matches.get(session, Rows()).discard(row)
+                    self.revisions += 1
                 for row in range(self.scanned, len(store)):
                     if cancelled.is_set():
                         return
