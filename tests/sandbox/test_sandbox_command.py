@@ -1,11 +1,14 @@
 import re
+import shlex
+import subprocess
 import sys
 
 import pytest
 
 from exwire._protocols.iml import IML
 from exwire._sandbox.member import Member
-from live.rig import ANY_PORT, address_of, example, listener
+from live.rig import ANY_PORT, EXWIRE, PATIENCE, address_of, example, listener
+from support import ROOT
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
@@ -34,6 +37,7 @@ def test_it_says_why_as_it_goes_and_what_was_tried_at_the_end(start):
         assert re.search(row, sandbox.out)
     sandbox.says("8 of 10 request types exercised, and 6 passed every time. .*no certification")
     assert "Monsoon" not in sandbox.out + sandbox.err
+    assert "warning[" not in sandbox.out
 
 
 @pytest.mark.parametrize(("mistake", "status"), [([], 0), (["--mistake", "depository"], 1)])
@@ -65,3 +69,16 @@ def test_wrong_calls_are_explained(exwire, tmp_path):
         ):
             ran = exwire("sandbox", *arguments)
             assert (ran.status, complaint in ran.err, "onlyasecret" in ran.err) == (2, True, False)
+
+
+@pytest.mark.parametrize(("mistake", "status"), [("", 0), (" --mistake stale-cancel", 1)])
+def test_the_guides_recipe_for_ci(tmp_path, mistake, status):
+    recipe = (ROOT / "docs" / "sandbox.md").read_text().split("```sh")[-1].split("```")[0]
+    for written, real in {
+        "exwire sandbox nnf": f"{shlex.join(EXWIRE)} sandbox nnf --listen 0",
+        "python examples": shlex.join([sys.executable, str(ROOT / "examples")]),
+        "127.0.0.1:9601": "$(grep -o '127[0-9.:]*' sandbox.log | head -1)" + mistake,
+    }.items():
+        recipe = recipe.replace(written, real)
+    assert subprocess.run(["sh", "-c", recipe], cwd=tmp_path, timeout=2 * PATIENCE).returncode == status
+    assert "8 of 10 request types exercised" in (tmp_path / "sandbox.log").read_text()

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 
+from exwire._analysis.message import indian_time
 from exwire._capture.packet import DamageError, Packet
 from exwire._capture.writer import Recording
 from exwire._errors import UsageError
@@ -125,7 +126,7 @@ class Feed:
         try:
             self._recording.write(packets)
         except OSError as error:
-            moment = time.strftime("%H:%M:%S")
+            moment = f"{indian_time(time.time_ns()):%H:%M:%S}"
             self.notes.append(
                 f"Cannot write {self._recording.path}: {error.strerror}. It ends at {moment}, and is valid."
             )

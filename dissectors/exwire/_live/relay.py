@@ -88,18 +88,16 @@ class Link:
 
     async def _send_rest(self, destination: socket.socket, data: bytes) -> None:
         """Meanwhile the sender is not read, and must not be blamed for a message that breaks off."""
-        loop = asyncio.get_running_loop()
-
-        def remind() -> None:
-            nonlocal reminder
-            self._outlet.stalled()
-            reminder = loop.call_later(limits.STALL, remind)
-
-        reminder = loop.call_later(limits.STALL, remind)
+        reminder = asyncio.create_task(self._tell_of_stall())
         try:
-            await loop.sock_sendall(destination, data)
+            await asyncio.get_running_loop().sock_sendall(destination, data)
         finally:
             reminder.cancel()
+
+    async def _tell_of_stall(self) -> None:
+        while True:
+            await asyncio.sleep(limits.STALL)
+            self._outlet.stalled()
 
 
 class Route:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from exwire._analysis.finding import Finding
+from exwire._analysis.message import indian_time
 from exwire._analysis.session import Ended, Event, Opened, Recent, Session
 from exwire._analysis.verdict import verdict
 from exwire_tui import _terminal
@@ -40,7 +41,8 @@ class Narrator:
         self._stream.flush()
 
     def _timed(self, lead: Line, text: str, style: str = "") -> Iterator[Line]:
-        return wrapped([(time.strftime("%H:%M:%S "), QUIET), *lead], text, self._columns, style, _INDENT)
+        clock = f"{indian_time(time.time_ns()):%H:%M:%S} "
+        return wrapped([(clock, QUIET), *lead], text, self._columns, style, _INDENT)
 
     def _opened(self, session: Session) -> Iterator[Line]:
         ends = f", {session.client} to {session.exchange}" if session.client else ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from exwire._analysis.finding import Finding
 from exwire._analysis.session import Event
 from exwire._sandbox.coverage import Coverage, Tally
 from exwire._sandbox.server import Decision
@@ -14,10 +15,14 @@ DISCLAIMER = (
     "Passing here is no certification."
 )
 _ACTIONS = {"refused": "Refused", "ignored": "No reply to", "disconnected": "Disconnected at"}
+#: The sandbox has said these already, in its own words.
+_OWN_DOING = ("session.rejected", "session.dropped")
 
 
 def tell(narrator: Narrator, news: Sequence[Event | Decision]) -> None:
     for item in news:
+        if isinstance(item, Finding) and item.rule.name in _OWN_DOING:
+            continue
         if not isinstance(item, Decision):
             narrator.tell([item])
         elif objection := item.answer.objection:
