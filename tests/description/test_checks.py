@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from exwire._description.checker import Checker
 from exwire._description.predicates import Only
 from exwire._description.proof import build_proof
-from exwire._description.specialist import Specialist
 from exwire._options import make_options
 from exwire._synthetic.examples import encode, example
 from kinds import FIXED_LAYOUT_PROTOCOLS, kinds
@@ -78,6 +77,10 @@ def test_every_check_can_fire_and_the_proof_never_hides_it(protocol, layout):
         assert not proves(data)
 
 
+def told(rules, data):
+    return [(fault.field.name, fault.expected) for fault in rules.faults(bytes(data))]
+
+
 REQUESTS = [(protocol, layout) for protocol, layout in LAYOUTS if layout.role == "entry" and layout.replies]
 
 
@@ -89,7 +92,7 @@ REQUESTS = [(protocol, layout) for protocol, layout in LAYOUTS if layout.role ==
 def test_the_proof_and_the_specialist_agree_with_asking_each_rule(protocol, layout, random):
     rules = checker(protocol, layout)
     proves = build_proof(layout, rules.checks)
-    specialist = Specialist(layout, rules.checks)
+    learner = checker(protocol, layout)
     messages = conforming(protocol, layout)
     for turn in range(700):
         data, field = bytearray(random.choice(messages)), random.choice(layout.fields)
@@ -99,7 +102,8 @@ def test_the_proof_and_the_specialist_agree_with_asking_each_rule(protocol, layo
             data[random.choice([field.offset, field.end - 1])] = random.choice(b" \0\n0123NYa.\x80")
         sound = not rules.faults(bytes(data))
         assert bool(proves(bytes(data))) == sound
-        learnt = bool(specialist.proves(bytes(data)))
+        learnt = bool(learner.proves(bytes(data)))
+        assert told(learner, data) == told(rules, data)
         assert learnt == sound or (turn < 48 and not learnt)
 
 

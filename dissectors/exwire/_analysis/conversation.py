@@ -191,7 +191,8 @@ class Conversation:
             key = plan.request_code, plan.echo(reply.data.ljust(plan.layout.size))
             request = self.pending.take(key) or self._adrift.take(key) or self.find_request(reply, plan)
         if request:
-            reply.request, reply.latency = request, max(reply.time - request.time, 0)
+            reply.request = request
+            reply.latency = reply.time - request.time if reply.time > request.time else 0
             if request.number > self.session.answered:
                 self.session.answered = request.number
             if request.layout.role == "download":

@@ -64,6 +64,19 @@ class Framer(ABC):
             self.frame, self.time = early
         self.in_step = not (self.buffer or self.searching or self.mid_line)
 
+    def set_aside(self, start: bytes, frame: int, time: int) -> None:
+        """The quick way to `hold` the start of a message that plainly goes on in the next chunk."""
+        self.buffer, self.in_step = start, False
+        self.frame, self.time = frame, time
+
+    def rejoined(self, chunk: bytes, frame: int, time: int) -> bytes:
+        """Come back in step if all that is held is the start of a message that this chunk continues."""
+        if not self.buffer or self.searching or self.mid_line or frame < self.frame:
+            return chunk
+        chunk, self.buffer, self.in_step = self.buffer + chunk, b"", True
+        self.frame, self.time = frame, time
+        return chunk
+
     def start_late(self, *, midstream: bool) -> None:
         self.searching, self._midstream = True, midstream
         self.conversation.lost(self.side)

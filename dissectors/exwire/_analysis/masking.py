@@ -70,14 +70,13 @@ def _hidden_spans(message: Message) -> Iterator[tuple[int, int]]:
         for field in layout.fields[: last + 2]:
             if field.offset >= header_size and field.codec.textual:
                 yield field.offset, field.end
-    for field in layout.fields:
+    for field in layout.private:
         if field.privacy == "secret":
             yield field.offset, field.end
-        elif field.privacy == "sensitive":
-            if message.can_read(field):
-                yield _all_but_the_end(data, field)
-            elif data[max(field.offset - slip, 0) : field.end + slip].strip(b" \0"):
-                yield max(field.offset - slip, trusted or 0), field.end + slip
+        elif message.can_read(field):
+            yield _all_but_the_end(data, field)
+        elif data[max(field.offset - slip, 0) : field.end + slip].strip(b" \0"):
+            yield max(field.offset - slip, trusted or 0), field.end + slip
     for password in message.session.passwords:
         start = data.find(password, header_size)
         while start >= 0:

@@ -29,10 +29,7 @@ class PendingRequests:
 
     def add(self, key: Hashable, request: Message) -> None:
         self.count += 1
-        if key in self.waiting:
-            self.waiting[key].append(request)
-        else:
-            self.waiting[key] = [request]
+        self.waiting.setdefault(key, []).append(request)
         if self.count > _limits.PENDING_REQUESTS:
             self._forget_older_half()
 

@@ -43,7 +43,7 @@ class TcpTracker:
             elif (
                 seq == half.next
                 and half.smooth
-                and (half.peer.next - ack) & 0xFFFFFFFF < 0x80000000
+                and (ack == half.peer.next or (half.peer.next - ack) & 0xFFFFFFFF < 0x80000000)
                 and not cut
             ):
                 if payload:

@@ -47,7 +47,7 @@ class Chars(Codec):
         return Pattern(f" {{{size}}}|\\x00{{{size}}}")
 
     def padded(self, body: str, size: int) -> Pattern:
-        return Pattern(f"(?:{body}) {{0,{size}}}", exact=False)
+        return Pattern(body, exact=False)
 
 
 class Opaque(Codec):

@@ -46,8 +46,9 @@ class Checker:
             for check in checks
             if check.setting is None or settings[check.setting[0]] == check.setting[1]
         ]
+        self._specialist = Specialist(layout, self.checks)
         #: Quick, and true only of a message with no faults. Where it is false, ask `faults`.
-        self.proves: Test = Specialist(layout, self.checks).proves if self.checks else len
+        self.proves: Test = self._specialist.proves if self.checks else len
 
     @cached_property
     def clauses(self) -> list[Clause]:
@@ -68,7 +69,7 @@ class Checker:
         """The broken clauses in wire order. A field found wrong is not judged or relied on again."""
         broken: list[Clause] = []
         wrong: set[str] = set()
-        for clause in self.clauses:
+        for clause in self._specialist.suspects(data, self.clauses):
             applies = clause.applies
             if (applies and not applies(data)) or clause.holds(data) or clause.reads & wrong:
                 continue

@@ -18,7 +18,7 @@ INDIA = dt.timezone(dt.timedelta(hours=5, minutes=30), "IST")
 
 
 class Pattern(NamedTuple):
-    """A regular expression for a whole field; `exact` if every match has the field's width."""
+    """A regular expression for a field. Unless it is `exact`, blanks may follow it to the field's end."""
 
     source: str
     exact: bool = True

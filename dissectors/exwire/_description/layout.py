@@ -79,6 +79,10 @@ class Layout:
     def secrets(self) -> tuple[Field, ...]:
         return tuple(field for field in self.fields if field.privacy == "secret")
 
+    @cached_property
+    def private(self) -> tuple[Field, ...]:
+        return tuple(field for field in self.fields if field.privacy in ("secret", "sensitive"))
+
     def __getitem__(self, name: str) -> Field:
         return self.by_name[name]
 

@@ -64,7 +64,8 @@ class Spelled(Predicate):
 
     def bind(self, layout: Layout) -> Test:
         field = layout[self.names[0]]
-        matches = re.compile(self.pattern(field).source.encode("latin-1"), re.DOTALL).fullmatch
+        source, exact = self.pattern(field)
+        matches = re.compile((source if exact else f"(?:{source}) *+").encode("latin-1"), re.DOTALL).fullmatch
         start, end = field.offset, field.end
         return lambda data: matches(data, start, end)
 
@@ -144,10 +145,14 @@ class Only(Spelled):
         self.alphabet = alphabet
 
     def pattern(self, field: Field) -> Pattern:
+        return Pattern(f"{self.filled(field)}|{field.codec.empty(field.size).source}")
+
+    def filled(self, field: Field) -> str:
+        """The pattern for a field that is known not to be empty."""
         starts = sorted(byte for byte in self.alphabet if byte - 1 not in self.alphabet)
         ends = sorted(byte for byte in self.alphabet if byte + 1 not in self.alphabet)
         ranges = "".join(f"\\x{a:02x}-\\x{b:02x}" for a, b in zip(starts, ends, strict=True))
-        return Pattern(f"{field.codec.empty(field.size).source}|[{ranges}]{{{field.size}}}")
+        return f"[{ranges}]{{{field.size}}}"
 
     def state(self, layout: Layout) -> str:
         return self.description

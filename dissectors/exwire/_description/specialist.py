@@ -7,12 +7,16 @@ is run. What is learnt changes the speed alone: the answer is always the full ch
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 from exwire._description.checks import Check
 from exwire._description.layout import Layout
 from exwire._description.predicates import AllOf, AnyOf, Not, Predicate, Test
 from exwire._description.proof import build_proof
 from exwire._description.spans import cutter
+
+if TYPE_CHECKING:
+    from exwire._description.checker import Clause
 
 #: Learning costs about as much as asking every rule of this many messages.
 _SAMPLE = 48
@@ -39,6 +43,10 @@ class Specialist:
         """True only of a message with no faults. At first it is false of all."""
         table = self._table
         return (table.tests.get(table.key(data)) or self._learn(data))(data)
+
+    def suspects(self, data: bytes, clauses: Sequence["Clause"]) -> Sequence["Clause"]:
+        """Those of the checks' clauses that the steady fields alone do not satisfy."""
+        return self._table.suspects(data, clauses)
 
     def _learn(self, data: bytes) -> Test:
         self._sample.append(data)
@@ -68,11 +76,25 @@ class _Table:
         self.key = cutter(layout[name] for name in steady)
         self.tests: dict[Hashable, Test] = {}
         self._remainders: dict[Hashable, Test] = {}
+        self._suspects: dict[Hashable, list[Clause]] = {}
         self._bound = cache(lambda predicate: predicate.bind(layout))
 
     def add(self, data: bytes) -> Test:
         test = self.tests[self.key(data)] = self._remainder(data)
         return test
+
+    def suspects(self, data: bytes, clauses: Sequence["Clause"]) -> Sequence["Clause"]:
+        key = self.key(data)
+        if key not in self.tests:
+            return clauses
+        if key not in self._suspects:
+            self._suspects[key] = [
+                clause
+                for clause in clauses
+                if not (clause.check.condition and self._reduced(clause.check.condition, data) is False)
+                and self._reduced(clause.requirement, data) is not True
+            ]
+        return self._suspects[key]
 
     def _remainder(self, data: bytes) -> Test:
         remaining = []

@@ -60,7 +60,7 @@ class Column(Codec):
         return self.padded("|".join(self._spellings(word) for word in words), size)
 
     def padded(self, body: str, size: int) -> Pattern:
-        return Pattern(f" {{0,{size - 1}}}(?:{body}) {{0,{size - 1}}}", exact=False)
+        return Pattern(f" {{0,{size - 1}}}(?:{body})", exact=False)
 
     def _spellings(self, word: str) -> str:
         return f"0*{word}" if word.isdigit() else f"(?i:{re.escape(word)})"

@@ -21,7 +21,7 @@ _BOUNDARY = re.compile(rb"\n|" + re.escape(SEPARATOR))
 _ENDING = re.compile(rb"\r?\n|" + re.escape(SEPARATOR))
 #: What is sent by mistake in place of a newline.
 _FALSE_ENDING = re.compile(rb"\\r\\n|\\n|[\r\0]?")
-_CR = ord("\r")
+_CR, _LF, _TILDE = ord("\r"), ord("\n"), SEPARATOR[0]
 
 
 def start(session: Session, named: bool) -> Dialogue:
@@ -51,13 +51,19 @@ class LineFramer(Framer):
         self._usual = {} if self.conversation.undecided else self._catalogue.sent_by[self.side]
 
     def feed(self, chunk: bytes, frame: int, time: int) -> None:
-        used = self._take_sound_lines(chunk, frame, time) if self.in_step else 0
-        if used < len(chunk):
-            self.hold(chunk[used:], frame, time)
+        if not self.in_step:
+            chunk = self.rejoined(chunk, frame, time)
+        if not self.in_step:
+            self.hold(chunk, frame, time)
+        elif rest := chunk[self._take_sound_lines(chunk, frame, time) :]:
+            if len(rest) < _limits.LINE_BYTES and _LF not in rest and _TILDE not in rest:
+                self.set_aside(rest, frame, time)
+            else:
+                self.hold(rest, frame, time)
 
     def _take_sound_lines(self, chunk: bytes, frame: int, time: int) -> int:
         position, size = 0, len(chunk)
-        while position < size and (newline := chunk.find(b"\n", position, position + _limits.LINE_BYTES)) > 0:
+        while position < size and (newline := chunk.find(_LF, position)) > 0:
             end = newline - 1 if chunk[newline - 1] == _CR else newline
             layout = self._usual.get((chunk[position : position + 4], end - position))
             if layout is None:

@@ -54,9 +54,15 @@ class NnfFramer(Framer):
         self._opaque: Layout | None = None
 
     def feed(self, chunk: bytes, frame: int, time: int) -> None:
-        used = self._take_sound_frames(chunk, frame, time) if self.in_step else 0
-        if used < len(chunk):
-            self.hold(chunk[used:], frame, time)
+        if not self.in_step and self._numbers.known:
+            chunk = self.rejoined(chunk, frame, time)
+        if not self.in_step:
+            self.hold(chunk, frame, time)
+        elif rest := chunk[self._take_sound_frames(chunk, frame, time) :]:
+            if _awaits_rest(rest):
+                self.set_aside(rest, frame, time)
+            else:
+                self.hold(rest, frame, time)
 
     def _take_sound_frames(self, chunk: bytes, frame: int, time: int) -> int:
         position, size, last = 0, len(chunk), self._numbers.last
@@ -77,17 +83,12 @@ class NnfFramer(Framer):
         while self.buffer and (not self.searching or self._find_start()):
             if self._numbers.known:
                 self.buffer = self.buffer[self._take_sound_frames(self.buffer, self.frame, self.time) :]
-            if not self.buffer or (not final and self._awaits_rest()):
+            if not self.buffer or (not final and _awaits_rest(self.buffer)):
                 return
             if (extent := measure(self.buffer, final=final)) is None:
                 return
             data, self.buffer = self.buffer[: extent.size], self.buffer[extent.size :]
             self._take(data, extent)
-
-    def _awaits_rest(self) -> bool:
-        """The common reason for a leftover, settled without weighing every possibility."""
-        stated = short_at(self.buffer, 0)
-        return len(self.buffer) < stated == short_at(self.buffer, PREFIX_SIZE + LENGTH_AT) + PREFIX_SIZE
 
     def settle(self) -> None:
         self.cut(final=True)
@@ -235,6 +236,11 @@ class NnfFramer(Framer):
         if layout.sender != self.side:
             return message, [direction_fault(message)]
         return message, [] if message.trusted is None else [_size_fault(message)]
+
+
+def _awaits_rest(held: bytes) -> bool:
+    """The common reason for a leftover, settled without weighing every possibility."""
+    return len(held) < short_at(held, 0) == short_at(held, PREFIX_SIZE + LENGTH_AT) + PREFIX_SIZE
 
 
 def _size_fault(message: Message) -> Finding:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable
-from functools import lru_cache
-from typing import NamedTuple
+import struct
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple, TypeAlias
 
 from exwire import _limits
 from exwire._analysis.finding import Doubt, disagreement
 from exwire._analysis.message import Message
-from exwire._description.binary_codecs import Double
 from exwire._description.codecs import Value
 from exwire._description.layout import Layout
 from exwire._description.rules import RULES
@@ -33,6 +32,9 @@ _STATUS_CHANGES = (NNF[7320], NNF[7210])
 _SCALES = {"rupees": (1, 1), "paise": (100, 100), "either": (1, 100)}
 _KIND = cutter(_ORDER[name] for name in KIND_OF_ORDER)
 _FOLIO = _ORDER["folio_number"].span
+_FIGURES = ("amount", "quantity")
+_READ_FIGURES = struct.Struct(f">{_ORDER['amount'].offset}xdd").unpack_from
+assert _ORDER["amount"].end == _ORDER["quantity"].offset
 _REMEMBERED_KINDS = 4096
 #: Amounts are doubles, so an exact limit or multiple is off by a rounding error.
 _ROUNDING = 1e-9
@@ -42,6 +44,8 @@ class MasterTables:
     def __init__(self, frames: Iterable[tuple[Layout, bytes]] = ()) -> None:
         self.schemes: dict[tuple[Value, Value], Record] = {}
         self.sips: dict[tuple[Value, Value], dict[Value, Record]] = {}
+        #: What a kind of order must meet, by the masters' content: a member's sessions download the same.
+        self.demands: dict[Hashable, _Demands] = {}
         for layout, data in frames:
             self.add(Record(layout, data))
 
@@ -61,17 +65,20 @@ class MasterTables:
 class _Bound(NamedTuple):
     """A limit on the number as it is sent, as lenient as the unit's readings allow."""
 
-    read: Callable[[bytes], tuple[float, ...]]
+    #: Into `_FIGURES`.
+    place: int
     low: float
     high: float
     step: float
     limit: Limit
 
 
-@lru_cache(maxsize=_REMEMBERED_KINDS)
+_Demands: TypeAlias = tuple[Terms, list[_Bound]]
+
+
 def _bound(limit: Limit, least: int, most: int) -> _Bound:
     return _Bound(
-        Double.reader(_ORDER[limit.field].offset),
+        _FIGURES.index(limit.field),
         limit.figure * least - _ROUNDING if limit.kind == "at least" else -math.inf,
         limit.figure * most + _ROUNDING if limit.kind == "at most" else math.inf,
         limit.figure * least if limit.kind == "a multiple of" else 0,
@@ -91,7 +98,7 @@ class Masters:
         self._downloaded = MasterTables()
         #: By token, where a status change came after the scheme's master.
         self._statuses: dict[Value, Value] = {}
-        self._kinds: dict[Hashable, tuple[Terms, list[_Bound]]] = {}
+        self._kinds: dict[Hashable, _Demands] = {}
 
     def learn(self, message: Message) -> None:
         kind = message.layout.inner or message.layout
@@ -113,8 +120,9 @@ class Masters:
         breaches, unlisted_frequency, _, folio_length = terms
         for breach in breaches:
             _report(order, breach)
-        for read, low, high, step, limit in bounds:
-            (value,) = read(data)
+        figures = _READ_FIGURES(data)
+        for place, low, high, step, limit in bounds:
+            value = figures[place]
             if value and (value < low or value > high or (step and value % step and _is_off(value, step))):
                 _report(order, limit.breach)
         if folio_length and len(data[_FOLIO].rstrip(b" \0")) > folio_length:
@@ -122,17 +130,22 @@ class Masters:
         if unlisted_frequency:
             order.doubts += (Doubt(disagreement(_RULE, order, *unlisted_frequency), frozenset({16528})),)
 
-    def _work_out(self, kind: Hashable, message: Message) -> tuple[Terms, list[_Bound]]:
+    def _work_out(self, kind: Hashable, message: Message) -> _Demands:
         order = Record(message.layout, message.data)
         key = order["symbol"], order["series"]
         scheme = self._downloaded.schemes.get(key, self._given.schemes.get(key))
         status = None if scheme is None else self._statuses.get(scheme["token"], scheme["security_status"])
         sips = self._given.sips.get(key, {}) | self._downloaded.sips.get(key, {})
-        terms = terms_for(order, scheme, status, sips)
-        if len(self._kinds) >= _REMEMBERED_KINDS:
-            self._kinds.clear()
-        self._kinds[kind] = terms, [_bound(limit, *self._scales) for limit in terms.limits]
-        return self._kinds[kind]
+        shared = self._given.demands
+        grounds = kind, status, *(record.body for record in (scheme, *sips.values()) if record is not None)
+        for table in (shared, self._kinds):
+            if len(table) >= _REMEMBERED_KINDS:
+                table.clear()
+        if grounds not in shared:
+            terms = terms_for(order, scheme, status, sips)
+            shared[grounds] = terms, [_bound(limit, *self._scales) for limit in terms.limits]
+        demands = self._kinds[kind] = shared[grounds]
+        return demands
 
 
 def _is_off(value: float, step: float) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from exwire._description.codecs import Value
@@ -30,8 +31,6 @@ _Kind: TypeAlias = Literal["at least", "at most", "a multiple of"]
 class Record(dict[str, Value]):
     """A message's values by name, each decoded when it is first asked for."""
 
-    __slots__ = ("data", "layout")
-
     def __init__(self, layout: Layout, data: bytes) -> None:
         self.layout = layout
         self.data = data
@@ -40,6 +39,11 @@ class Record(dict[str, Value]):
         field = self.layout.by_name[name]
         value = self[name] = field.codec.decode(self.data[field.offset : field.offset + field.size])
         return value
+
+    @cached_property
+    def body(self) -> bytes:
+        """What follows the headers, which differ from one download to the next."""
+        return self.data[self.layout["symbol"].offset :]
 
     def number(self, name: str) -> float:
         value = self[name]
