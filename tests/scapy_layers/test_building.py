@@ -38,6 +38,17 @@ def test_an_nnf_order():
     assert data[986:988] == struct.pack(">H", 4711)
 
 
+@pytest.mark.parametrize("amount", [5000.25, "5000.25", Decimal("5000.25"), b"50002500"])
+def test_an_amount_is_scaled_however_it_is_written(amount):
+    assert bytes(s.IMLOrderEntry(amount=amount))[61:70] == b"50002500 "
+
+
+@pytest.mark.parametrize("time", [dt.datetime(1980, 1, 1, 6), dt.datetime(1980, 1, 1, 0, 30, tzinfo=dt.UTC)])
+def test_times_go_out_on_the_indian_clock(time):
+    assert bytes(s.NNFOrderEntry(last_modified=time))[146:150] == struct.pack(">i", 6 * 3600)
+    assert b"01-01-1980 06:00:00" in bytes(s.IBBSEquityBidReply(action_time=time))
+
+
 def test_bits_and_repeated_groups():
     assert bytes(s.NNFSignOnConfirmation(broker_eligibility="spot_market"))[214:] == b"\x20\0"
     data = bytes(s.NNFSchemeStatusChange(number_of_records=2, token_1=101, token_2=102))
@@ -64,7 +75,6 @@ def test_lines():
         b"S1",
     )
     assert bytes(s.IBBS(ending="\r\n") / s.IBBSHeartbeatRequest()) == b"1905HBRQ\r\n"
-    assert bytes(s.IMLOrderEntry(amount=Decimal("5000.25")))[61:70] == b"50002500 "
     assert (
         bytes(s.IBBSLogoffReply(error_code=0, current_date=dt.date(2021, 3, 2)))[:18] == b"70010  02 MAR 2021"
     )

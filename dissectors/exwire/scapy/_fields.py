@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime as dt
+import re
 from decimal import Decimal
 from types import GeneratorType
 from typing import Any
@@ -10,13 +12,14 @@ from scapy import fields
 from scapy.packet import Packet
 from scapy.volatile import RandBin, RandString, VolatileValue
 
-from exwire._description.codecs import Value, fitted, plain
+from exwire._description.codecs import INDIA, Value, fitted, plain
 from exwire._description.fields import Field
 from exwire._description.text_codecs import Column
 from exwire._printable import printable
 
 #: What scapy expands into several values, or takes as bytes of any width.
 _SPECIAL = (list, tuple, range, GeneratorType, VolatileValue, fields.RawVal)
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
 
 
 class Masked(str):
@@ -87,17 +90,25 @@ class RowField(fields.Field[Any, Any]):
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
         if isinstance(x, list):
             return [self.any2i(pkt, each) for each in x]
-        if not self.holds_one(x):
-            return x
-        if isinstance(x, float):
-            x = Decimal(repr(x))
-        elif isinstance(x, bytearray | memoryview):
-            x = bytes(x)
-        elif isinstance(x, str):
-            x = next((key for key, label in self.row.labels.items() if label == x), x)
-        elif not isinstance(x, Value | bytes):
-            raise ValueError(f"{self.name}: a {type(x).__name__} is no {self.row.codec.value_type} value")
-        return self.m2i(pkt, self.encoded(x))
+        return self.m2i(pkt, self.encoded(self._meant_by(x))) if self.holds_one(x) else x
+
+    def _meant_by(self, given: object) -> Value | bytes:
+        value_type = self.row.codec.value_type
+        match given:
+            case float():
+                return Decimal(repr(given))
+            case str() if value_type == "decimal" and _NUMBER.fullmatch(given):
+                # As text, "5000" would go out unscaled, and mean half a rupee in an IML order.
+                return Decimal(given)
+            case str():
+                return next((key for key, label in self.row.labels.items() if label == given), given)
+            case dt.datetime():
+                return given.astimezone(INDIA) if given.tzinfo else given.replace(tzinfo=INDIA)
+            case bytes() | bytearray() | memoryview():
+                return bytes(given)
+            case int() | Decimal() | dt.date() | dt.time():
+                return given
+        raise ValueError(f"{self.name}: a {type(given).__name__} is no {value_type} value")
 
     def m2i(self, pkt: Packet | None, x: bytes) -> Any:
         value = self.decoded(x)
