@@ -147,3 +147,10 @@ def test_sessions_are_numbered_by_their_first_packet():
     slow = Talk(IML, Wire(MEMBER._replace(port=50000))).log_on().log_off().wire.segments
     found = Analysed([*slow[:3], *session(), *slow[3:]])
     assert [each.protocol.name for each in found.sessions] == ["iml", "nnf"]
+
+
+def test_the_segment_that_fills_a_hole_may_be_the_one_that_passes_the_limit(monkeypatch):
+    monkeypatch.setattr(_limits, "HELD_BYTES_PER_CONNECTION", 1200)
+    segments = Talk(NNF, Wire(segment_size=600)).log_on().say(2002).wire.segments
+    result = Analysed([*segments[:-2], segments[-1], segments[-2]])
+    assert (result.messages[-1].code, result.findings) == (2002, [])

@@ -170,11 +170,11 @@ class Connection:
         heapq.heappush(half.queue, segment)
         self.held += len(payload) + _OVERHEAD
         self.heard = time
+        # This segment may fill the hole, and then there is nothing to give up.
+        self.pump()
         settled = half.settled and half.peer.settled
         if self.held > (_limits.HELD_BYTES_PER_CONNECTION if settled else _UNSETTLED_BYTES):
             self.release(self.held // 2 if settled else self.held)
-        else:
-            self.pump()
 
     def pump(self) -> None:
         """Hand on all that is ready."""
