@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
+from exwire import _limits
 from exwire._description.layout import Layout
 from exwire._description.rules import RULES
 from exwire._errors import InputError, UsageError
@@ -69,7 +70,7 @@ def make_options(
         {**defaults, **(settings or {})},
         dict(decode_as or {}),
         None if ibbs_key_file is None else _ibbs_key(ibbs_key_file),
-        None if tls_keylog is None else _readable(tls_keylog),
+        None if tls_keylog is None else _key_log(tls_keylog),
         _masters([masters] if isinstance(masters, str | os.PathLike) else list(masters)),
     )
 
@@ -82,8 +83,13 @@ def _start_of(path: Path, size: int) -> bytes:
         raise InputError(f"{printable(os.fspath(path))}: {error.strerror}") from None
 
 
-def _readable(path: Path) -> str:
+def _key_log(path: Path) -> str:
     _start_of(path, 0)
+    if os.path.getsize(path) > _limits.KEY_LOG_BYTES:
+        limit = _limits.KEY_LOG_BYTES // _limits.MEBIBYTE
+        raise InputError(
+            f"{printable(os.fspath(path))} is larger than {limit} MiB; keep only its latest lines"
+        )
     return os.path.abspath(path)
 
 

@@ -123,6 +123,13 @@ def test_another_separator_is_one_finding(tmp_path, name, separator):
         ),
         (s.BLOCK, "600000", '"6,00,000"'),
         (s.BULK, "20456", "20456.0"),
+        (s.TRADE, r"(?<![^,\n])(\d+)(?=,)", r"\1.0"),
+        (s.SECURITY, r"(?<=\|)(\d+)(?=\|)", r"\1.0"),
+        (s.ORDER, r"\b2045(60\d)\b", r'"2,045,\1"'),
+        (s.ORDER, r"\b210405(\d{3})(\d{3})(\d{3})", r"210.405.\1.\2.\3"),
+        (s.BLOCK, "600000", "600\xa0000"),
+        (s.BULK, r"\b0\.0000", "0E-04"),
+        (s.TRADE, " APR ", "\xa0APR\xa0"),
         (s.TRADE, r"05 APR 2021 (\d\d:\d\d):\d\d", r"05-04-2021 \1"),
         (s.TRADE, r"\b210405\d{9}", "2.10405E+14"),
         (s.ORDER, r"\b4000010\d{8}", "4.00001E+14"),
@@ -133,6 +140,26 @@ def test_another_separator_is_one_finding(tmp_path, name, separator):
 )
 def test_what_a_spreadsheet_rewrote_is_one_finding(tmp_path, name, old, new):
     assert only_finding(tmp_path, name, re.sub(old, new, text_of(name))).rule == "field.rewritten"
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [(8, "10.5"), (8, "10.500"), (7, "1.0"), (8, "9" * 5000 + ".0")]
+)
+def test_a_number_that_would_be_wrong_in_any_style_was_not_rewritten(tmp_path, column, value):
+    assert only_finding(tmp_path, s.BLOCK, changed(s.BLOCK, 1, column, value)).rule != "field.rewritten"
+
+
+@pytest.mark.parametrize("name", [s.CTCL, s.SECURITY, s.SIP])
+def test_titles_under_the_header_are_one_finding(tmp_path, name):
+    titles = s.separator_of(name).join(reading(s.FOLDER / name)[0][1][1])
+    finding = only_finding(tmp_path, name, text_of(name).replace("\n", f"\nFor April\n{titles}\n", 1))
+    assert (finding.cause, finding.line) == ("title-row", 2)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r", "\r\n", "\r\r\n"])
+def test_blank_lines_are_counted(tmp_path, ending):
+    text = changed(s.BLOCK, 2, 7, "Hold").replace("\n", "\n, \n" * 500, 1).replace("\n", ending)
+    assert library.check(written(tmp_path, s.BLOCK, text)).findings[0].line == 1001
 
 
 def test_the_wrong_kind_of_file_is_one_finding(tmp_path):

@@ -119,3 +119,19 @@ def test_what_is_held_is_bounded(keylog, monkeypatch):
     result = Analysed(talk(*LOGGED_IN, FAULTY, wire=TlsWire(keylog), close=False), tls_keylog=keylog)
     assert result.error.predicts == 914
     assert "waiting at once" in result.findings[-1].text
+
+
+@needs_tshark
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.partition("\n")[2].encode("utf-8-sig"),
+        lambda text: text.replace("\n", " \n  ").replace("SECRET ", "SECRET\t").encode(),
+    ],
+)
+def test_a_key_log_may_come_from_any_editor(keylog, save):
+    keylog.write_bytes(save(KEYLOG.read_text()))
+    assert causes(library.check(*RECORDINGS, tls_keylog=keylog)) == causes(
+        library.check(*RECORDINGS, tls_keylog=KEYLOG)
+    )

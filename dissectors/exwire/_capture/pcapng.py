@@ -28,6 +28,7 @@ class _Interface(NamedTuple):
 class _Parser:
     def __init__(self, secrets: list[bytes]) -> None:
         self._secrets = secrets
+        self._secret_bytes = 0
         self.number = 0
         self._time = 0
         self._start_section("<")
@@ -86,7 +87,8 @@ class _Parser:
             packets.append((self.number, self._time, link_type, data, wire_size))
         elif kind == _SECRETS:
             secrets_type, size = struct.unpack_from(self._order + "II", block, 8)
-            if secrets_type == _TLS_KEY_LOG:
+            self._secret_bytes += len(block)
+            if secrets_type == _TLS_KEY_LOG and self._secret_bytes <= _limits.KEY_LOG_BYTES:
                 self._secrets.append(block[16:-4][:size])
         elif kind in _NUMBERED_BLOCKS:
             self.number += 1

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from exwire import _limits
 from exwire._analysis.finding import Blame, Finding
@@ -9,7 +10,7 @@ from exwire._analysis.session import Session
 from exwire._description.layout import CLIENT, Side
 from exwire._description.rules import RULES
 from exwire._files.content import Content
-from exwire._files.identify import Identity, fitted, is_title, record_form
+from exwire._files.identify import WIDE, Identity, fitted, is_title, record_form
 from exwire._files.record import Record
 from exwire._files.rewriting import SCIENTIFIC, is_rewritten
 from exwire._files.rows import SEPARATORS, Row, placed_cells, rows_of
@@ -104,21 +105,34 @@ class FileCheck:
             if not (row.data.startswith(b"sep=") and self._identity.separator != self._format.separator):
                 titles.append(row)
         if len(titles) > self._format.titles:
-            has = "only the columns' titles" if self._format.titles else "none"
-            line = titles[0].line
-            self._misformed("title-row", f"Line {line} is a title row, but this format has {has}.", line)
+            self._report_title(titles[0].line)
         elif first and self._format.titles and not titles:
             text = "The first line is a record, but should hold the columns' titles."
             self._report(Finding(RULES["file.titles"], text, self._saver), first.line)
         header = self._format.header
         if first and first.cells and header and not self._is_detail(header, first.cells):
             self._read_header(header, first, first.cells)
+            self._pass_titles(rows, reported=bool(titles))
         elif first:
             if header and first.cells:
                 self._misformed(
                     "no-header", f"Line {first.line} is a detail record, not the header.", first.line
                 )
             self._record(first)
+
+    def _pass_titles(self, rows: Iterator[Row], *, reported: bool) -> None:
+        """Those put between the header and its records. A narrow record can look just like one."""
+        for row in islice(rows, _TITLE_LINES if len(self._format.record.rows) >= WIDE else 0):
+            if not (row.cells and is_title(self._format, row.cells)):
+                self._record(row)
+                return
+            if not reported:
+                self._report_title(row.line)
+            reported = True
+
+    def _report_title(self, line: int) -> None:
+        has = "only the columns' titles" if self._format.titles else "none"
+        self._misformed("title-row", f"Line {line} is a title row, but this format has {has}.", line)
 
     def _is_detail(self, header: Form, cells: list[str]) -> bool:
         """A header with a fault or two is still the header."""
@@ -169,7 +183,7 @@ class FileCheck:
         if self._identity.separator == ";":
             # The regional settings that choose semicolons also choose decimal commas.
             values = [
-                value.replace(",", ".") if field.codec.value_type == "decimal" else value
+                value.replace(",", ".") if field.codec.value_type == "decimal" and "." not in value else value
                 for field, value in zip(form.fields, values, strict=True)
             ]
         faults = judge(form).faults(values)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import dropwhile, islice
 from typing import NamedTuple
 
@@ -16,15 +17,15 @@ from exwire._forms.values import Calendar
 from exwire._protocols import mse_files, nnf_files
 
 HEAD_BYTES = 1 << 16
-_SAMPLE_ROWS = 20
+_SAMPLE_LINES, _SAMPLE_ROWS = 500, 20
 _FAMILIES = ((mse_files.MSE_FILES, mse_files.FORMATS), (nnf_files.NNF_FILES, nnf_files.FORMATS))
-_FIGURES = re.compile(r"[-0-9./: ]*[0-9][-0-9./: ]*")
+_FIGURES = re.compile(r"[-./: ]*+[0-9][-0-9./: ]*+")
 _PAN = re.compile("[A-Z]{5}[0-9]{4}[A-Z]")
 _MASTER_HEADER = re.compile(nnf_files.MARKET.encode() + rb"|\|[0-9]+\.[0-9.]+\|", re.IGNORECASE)
 _CODE = re.compile("[0-9]{3}")
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 #: A record this wide is known by itself, even without its header.
-_WIDE = 10
+WIDE = 10
 
 
 class Identity(NamedTuple):
@@ -50,7 +51,7 @@ def is_named_for_a_format(name: str) -> bool:
 
 def identify(name: str, head: bytes, *, workbook: bool) -> Identity | None:
     """`head` is the start of the text."""
-    head = head[:HEAD_BYTES]
+    head = b"".join(head[:HEAD_BYTES].lstrip(b"\r\n").splitlines(keepends=True)[:_SAMPLE_LINES])
     if len(_BINARY.findall(head)) * 50 > len(head):
         return None
     separators = [each for each in SEPARATORS if each.encode() in head]
@@ -121,7 +122,10 @@ def _score(format_: FileFormat, rows: list[list[str]]) -> int:
     """Zero unless the rows are clearly of this format."""
     if not any(fitted(format_, form, cells) for cells in rows for form in format_.forms):
         return 0
-    weights = list(_weights(format_, list(dropwhile(lambda cells: is_title(format_, cells), rows))))
+    rows = list(dropwhile(partial(is_title, format_), rows))
+    if format_.header and len(format_.record.rows) >= WIDE:
+        rows[1:] = dropwhile(partial(is_title, format_), rows[1:])
+    weights = list(_weights(format_, rows))
     good, bad = sum(each.good for each in weights), sum(each.bad for each in weights)
     return good - bad if good > 2 * bad and any(each.telling for each in weights) else 0
 
@@ -132,7 +136,7 @@ def _weights(format_: FileFormat, rows: Sequence[list[str]]) -> Iterator[_Eviden
             yield _weigh(format_, format_.header, cells)
             continue
         weight = _weigh(format_, record_form(format_, cells), cells)
-        if format_.header and len(format_.record.rows) < _WIDE:
+        if format_.header and len(format_.record.rows) < WIDE:
             # Such a record says little, but that it fits tells apart two formats with one header.
             weight = _Evidence(max(weight.good, not weight.bad), weight.bad)
         yield weight

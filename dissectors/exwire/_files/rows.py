@@ -55,27 +55,41 @@ def fits(cells: Sequence[str], width: int) -> bool:
 
 def rows_of(text: bytes, separator: str, width: int) -> Iterator[Row]:
     """Those that are not blank. A quoted cell may hold line breaks, if the row then has `width` cells."""
-    resume = 0
-    for number, line in enumerate(_LINE.finditer(text), 1):
-        start, end = line.span(1)
-        if start < resume:
-            continue
+    blank_lines = re.compile(rb"[ \t\0\r\n%s]*[\r\n]" % re.escape(separator).encode())
+    position = number = 0
+    while line := _LINE.match(text, position):
+        (start, end), position, number = line.span(1), line.end(), number + 1
         if end - start > _limits.FILE_LINE_BYTES:
             yield Row(number, b"", None)
             continue
         data = line[1]
         cells = cells_of(data, separator)
-        if data.count(b'"') % 2 and (longer := _continued(text, line, separator, width)):
-            data, cells, resume = longer, cells_of(longer, separator), start + len(longer)
+        more = None
+        if data.count(b'"') % 2 and (more := _continued(text, line, separator, width)):
+            cells = cells_of(data := text[start : more.end(1)], separator)
         if any(cells):
             yield Row(number, data, cells)
+        else:
+            more = more or blank_lines.match(text, position)
+        if more:
+            number, position = number + _lines_between(text, position, more.end()), more.end()
 
 
-def _continued(text: bytes, line: re.Match[bytes], separator: str, width: int) -> bytes | None:
+def _lines_between(text: bytes, start: int, end: int) -> int:
+    feeds, returns, pairs, triples = (
+        text.count(each, start, end) for each in (b"\n", b"\r", b"\r\n", b"\r\r\n")
+    )
+    return feeds + returns - pairs - triples
+
+
+def _continued(text: bytes, line: re.Match[bytes], separator: str, width: int) -> re.Match[bytes] | None:
+    """The last line of the row."""
     start = line.start()
     for later in islice(_LINE.finditer(text, line.end(), start + _limits.FILE_LINE_BYTES), _LINES_IN_A_CELL):
+        if later.end() == start + _limits.FILE_LINE_BYTES:
+            break
         if later[1].count(b'"') % 2:
             data = text[start : later.end(1)]
             stands_alone = len(cells_of(later[1], separator)) == len(cells_of(line[1], separator)) == width
-            return data if fits(cells_of(data, separator), width) and not stands_alone else None
+            return later if fits(cells_of(data, separator), width) and not stands_alone else None
     return None

@@ -25,13 +25,12 @@ class TooLargeError(Exception):
     """Its text says which limit was passed, and follows the name of what passed it."""
 
 
-def gathered(chunks: Iterable[bytes], prefix: bytes = b"") -> bytes:
+def gathered(chunks: Iterable[bytes]) -> bytes:
     """The chunks as one, without ever holding them twice."""
     whole = io.BytesIO()
-    whole.write(prefix)
     for chunk in chunks:
         whole.write(chunk)
-        if whole.tell() - len(prefix) > _limits.CONTENT_BYTES:
+        if whole.tell() > _limits.CONTENT_BYTES:
             raise TooLargeError(f"is larger than {mebibytes(_limits.CONTENT_BYTES)}")
     return whole.getvalue()
 

@@ -5,8 +5,6 @@ Starting tshark costs half a second, so connections wait and are decrypted toget
 
 from __future__ import annotations
 
-import os
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
@@ -14,12 +12,12 @@ from typing import Literal, NamedTuple
 from exwire import _limits
 from exwire._capture.connection import Connection, Half
 from exwire._description.layout import CLIENT, EXCHANGE
-from exwire._files.text import TooLargeError, as_utf8, mebibytes
+from exwire._files.text import mebibytes
 from exwire._tls import tshark
+from exwire._tls.key_log import KeyLog
 
 #: Where the client's random number stands in its first record.
 _RANDOM = slice(11, 43)
-_LOGGED_RANDOM = re.compile(rb"^[A-Z_0-9]+ ([0-9A-Fa-f]{64}) ", re.MULTILINE)
 _NO_KEY = "no-keylog", "the key log does not hold the secrets"
 _OVERHEAD = 128
 
@@ -41,12 +39,8 @@ class Tunnels:
         on_connection: Callable[[Connection], object],
         on_locked: Callable[[], None],
     ) -> None:
-        self._key_file = key_file
+        self._keys = KeyLog(key_file, embedded)
         self._on_connection, self._on_locked = on_connection, on_locked
-        self._embedded = embedded
-        self._version: object = None
-        self._key_log = b""
-        self._randoms: set[bytes] = set()
         self._waiting: dict[_Tunnel, None] = {}
         self.held = self.locked = 0
         #: The connections that stayed encrypted, by the cause and the reason.
@@ -86,26 +80,7 @@ class Tunnels:
             self._fail(tunnel, _NO_KEY)
 
     def _has_key(self, tunnel: _Tunnel) -> bool:
-        self._read_keys()
-        # A line for RSA names the encrypted secret, not the random number.
-        return tunnel.hello[_RANDOM].hex().encode() in self._randoms or b"RSA " in self._key_log
-
-    def _read_keys(self) -> None:
-        """Again if the file has grown, as it does while the client runs."""
-        try:
-            status = os.stat(self._key_file) if self._key_file else None
-            if (
-                version := (status and (status.st_size, status.st_mtime_ns), len(self._embedded()))
-            ) == self._version:
-                return
-            logs = list(self._embedded())
-            if self._key_file:
-                with open(self._key_file, "rb") as file:
-                    logs.append(as_utf8([file.read(_limits.CONTENT_BYTES)]))
-        except (OSError, TooLargeError):
-            return
-        self._version, self._key_log = version, b"\n".join([*b"\n".join(logs).splitlines(), b""])
-        self._randoms = {random.lower() for random in _LOGGED_RANDOM.findall(self._key_log)}
+        return self._keys.may_open(tunnel.hello[_RANDOM])
 
     def _decrypt(self, tunnels: list[_Tunnel]) -> None:
         keyed = []
@@ -115,7 +90,7 @@ class Tunnels:
             else:
                 self._fail(tunnel, _NO_KEY)
         try:
-            clear = tshark.decrypt([tunnel.chunks() for tunnel in keyed], self._key_log) if keyed else {}
+            clear = tshark.decrypt([tunnel.chunks() for tunnel in keyed], self._keys.text()) if keyed else {}
         except tshark.TsharkError as error:
             for tunnel in keyed:
                 self._fail(tunnel, ("no-tshark", str(error)))

@@ -50,7 +50,10 @@ class Ftp:
         """
         if len(self._unannounced) >= _limits.UNANNOUNCED_TRANSFERS:
             self._unannounced.pop(next(iter(self._unannounced))).drop()
-        transfer = self._unannounced[endpoints(opener.key)[1]] = Transfer(self.host)
+        listener = endpoints(opener.key)[1]
+        if replaced := self._unannounced.pop(listener, None):
+            replaced.drop()
+        transfer = self._unannounced[listener] = Transfer(self.host)
         transfer.attach(connection, opener)
 
     def announce(self, listener: Endpoint, *, passive: bool, late: bool) -> Transfer:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from exwire import _limits
 from exwire._analysis.finding import Finding
@@ -23,14 +24,19 @@ if TYPE_CHECKING:
 
 #: After this much, a transfer that is of no known format is dropped.
 _TRIAL_BYTES = 1 << 16
+#: Charged for each gap, so that those are bounded too.
+_OVERHEAD = 256
 
 
-class Host(NamedTuple):
-    """What a transfer needs of the engine."""
+@dataclass
+class Host:
+    """What the transfers of one capture share."""
 
     open_session: Callable[[Protocol, Endpoint, Endpoint, int], Session]
     #: The connections that held nothing of an exchange's.
     others: Counter[str]
+    #: The bytes that they hold together.
+    held: int = 0
 
 
 class Transfer:
@@ -49,9 +55,13 @@ class Transfer:
         self._source: Half | None = None
         #: Unbroken stretches of the file.
         self._parts = [io.BytesIO()]
-        self._size = self._lost = self._frame = self._time = 0
+        self._size = self._held = self._lost = self._frame = self._time = 0
         self._loss: Finding | None = None
         self._closed = self._ended = self._concluded = self._aborted = self._dropped = False
+        #: Whether a limit has kept the rest from being held.
+        self._full = False
+        #: The limit that the whole is past, in words that follow "The file".
+        self._too_large = ""
 
     def attach(self, connection: Connection, to_listener: Half) -> None:
         self._to_listener = to_listener
@@ -66,7 +76,8 @@ class Transfer:
             self._count_as("FTP data")
 
     def drop(self) -> None:
-        self._dropped, self._parts = True, []
+        self._host.held -= self._held
+        self._dropped, self._parts, self._held = True, [], 0
 
     def named(self, name: str | None, user: str | None, *, from_start: bool) -> None:
         """None names a listing."""
@@ -82,7 +93,7 @@ class Transfer:
             return
         self._frame, self._time = max(self._frame, frame), max(self._time, time)
         self._size += len(chunk)
-        if self._size <= _limits.CONTENT_BYTES:
+        if self._has_room_for(len(chunk)):
             self._parts[-1].write(chunk)
         if self._size - len(chunk) < _TRIAL_BYTES <= self._size and not self._is_promising():
             self.drop()
@@ -91,7 +102,8 @@ class Transfer:
     def lose(self, half: Half, size: int, frame: int, *, cut: bool) -> None:
         self._source = self._source or half
         if half is self._source and not self._dropped:
-            self._parts.append(io.BytesIO())
+            if self._has_room_for(_OVERHEAD):
+                self._parts.append(io.BytesIO())
             self._lost += size
             rule = RULES["capture.snaplen" if cut else "capture.gap"]
             self._loss = self._loss or Finding(rule, "", "capture", frame=frame)
@@ -105,6 +117,15 @@ class Transfer:
     def finish(self, time: int) -> None:
         self._ended = True
         self._settle()
+
+    def _has_room_for(self, size: int) -> bool:
+        """Its start is always held, so that a file is known and its refusal can be reported."""
+        crowded = self._host.held + size > _limits.CONTENT_BYTES and self._held >= _TRIAL_BYTES
+        self._full |= crowded or self._held + size > _limits.CONTENT_BYTES
+        if not self._full:
+            self._held += size
+            self._host.held += size
+        return not self._full
 
     def _count_as(self, kind: str) -> None:
         self._host.others.subtract(filter(None, [self._counted_as]))
@@ -125,7 +146,8 @@ class Transfer:
         if not (self._ended and self._concluded and self._to_listener) or self._dropped:
             return
         whole = self._closed and self._from_start and not self._aborted and not self._lost
-        found = self._identified(whole=whole and self._size <= _limits.CONTENT_BYTES)
+        checked = sum(part.tell() for part in self._parts)
+        found = self._identified(whole=whole and not self._full)
         self.drop()
         if found is None:
             return
@@ -137,7 +159,7 @@ class Transfer:
         ends = endpoints(from_client.key)
         session = self._host.open_session(identity.protocol, *ends, from_client.connection.first_frame)
         session.user = self._user
-        self._report_what_is_missing(session)
+        self._report_what_is_missing(session, checked)
         sender: Side = CLIENT if self._source is from_client else EXCHANGE
         for _ in FileCheck(session, identity, sender, self._frame, self._time).run(content):
             pass
@@ -155,22 +177,24 @@ class Transfer:
             if whole:
                 content = content_of(parts)
             else:
-                ended = self._closed and not self._aborted and self._size <= _limits.CONTENT_BYTES
+                ended = self._closed and not self._aborted and not self._full
                 content = Content(
                     lines_of(parts if self._from_start else [b"", *parts], ended=ended), complete=False
                 )
-        except TooLargeError:
-            return None
+        except TooLargeError as error:
+            self._too_large, content = str(error), Content([b""], workbook=True, complete=False)
         head = next(filter(None, content.parts), b"") if content else b""
         identity = content and identify(self._name, head, workbook=content.workbook)
         return (identity, content) if identity and content else None
 
-    def _report_what_is_missing(self, session: Session) -> None:
+    def _report_what_is_missing(self, session: Session, checked: int) -> None:
         if self._loss:
             self._loss.text = f"The capture lacks {counted(self._lost, 'byte')} of the file."
             session.report(self._loss)
-        if self._size > _limits.CONTENT_BYTES:
-            text = f"Only the first {counted(_limits.CONTENT_BYTES, 'byte')} of the file were checked."
+        if self._full or self._too_large:
+            text = f"Only the first {counted(checked, 'byte')} of the file were checked."
+            if self._too_large:
+                text = f"The file {self._too_large}, so it was not checked."
             session.report(Finding(RULES["message.unreadable"], text, None, frame=self._frame))
         elif self._aborted or not self._closed or not self._from_start:
             what = f"breaks off after {counted(self._size, 'byte')}" if self._from_start else "resumes a file"

@@ -11,6 +11,7 @@ from exwire._description.layout import EXCHANGE, Side
 from exwire._files.text import mebibytes
 from exwire._protocols.http.body import Received
 from exwire._protocols.http.message import HttpMessage
+from exwire._protocols.http.shelf import shelf_of
 
 _Message = TypeVar("_Message", bound=HttpMessage)
 _FIRST_FAILURE = 300
@@ -23,8 +24,19 @@ class HttpConversation(Conversation, Generic[_Message]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         #: Each unanswered request's method and message. Other traffic on the connection has no message.
-        self._asked: deque[tuple[bytes, _Message | None]] = deque(maxlen=_limits.PENDING_REQUESTS)
+        self._asked: deque[tuple[bytes, _Message | None]] = deque()
+        #: How many older requests are unanswered too.
+        self._forgotten = 0
         self._anything_lost = False
+        self.shelf = shelf_of(session.context)
+
+    @property
+    def body_limit(self) -> int:
+        return _limits.CONTENT_BYTES
+
+    def forget(self, request: _Message) -> None:
+        """Too many requests wait, so the response to this one will be passed over."""
+        self.pending.take(request.number)
 
     def read_request(self, received: Received) -> _Message | None:
         """Make and judge the message, unless the request is for something else."""
@@ -47,13 +59,22 @@ class HttpConversation(Conversation, Generic[_Message]):
     def received_request(self, received: Received) -> None:
         request = self.read_request(received)
         self._asked.append((received.data[: received.data.index(b" ")], request))
+        if len(self._asked) > _limits.PENDING_REQUESTS:
+            self._forgotten += 1
+            if oldest := self._asked.popleft()[1]:
+                self.forget(oldest)
         if request:
             self._report_flaw(request, received)
             self.session.last_request = request
-            if received.flaw != "cut" and self.pending.count < _limits.PENDING_REQUESTS:
+            if received.flaw != "cut":
                 self.pending.add(request.number, request)
+            self.shelf.add(request, len(request.data))
 
     def received_response(self, received: Received) -> None:
+        if self._forgotten:
+            self._forgotten -= 1
+            self.lose_track()
+            return
         method, request = self._asked.popleft() if self._asked else (None, None)
         # A server that drops an idle connection says 408 to no request.
         if request is None and (method or not self._anything_lost):
@@ -65,6 +86,10 @@ class HttpConversation(Conversation, Generic[_Message]):
             self.session.answered = request.number
         self._report_flaw(response, received)
         self.follow_response(response, request, readable=not received.flaw)
+        self.shelf.add(response, len(response.data))
+
+    def lose_track(self) -> None:
+        """A message has gone unread, so stop relying on whatever it could change."""
 
     def refuse(self, response: HttpMessage) -> None:
         report_refusal(response, requests_lost=self._anything_lost)
@@ -85,7 +110,9 @@ class HttpConversation(Conversation, Generic[_Message]):
 
     def lost(self, side: Side) -> None:
         self._anything_lost = True
+        self.lose_track()
         if side == EXCHANGE:
+            self._forgotten = 0
             self._asked.clear()
             self.pending.clear()
 
@@ -98,7 +125,9 @@ class HttpConversation(Conversation, Generic[_Message]):
 
     def _report_flaw(self, message: HttpMessage, received: Received) -> None:
         if received.flaw == "too-large":
-            message.unread(f"The body is larger than {mebibytes(_limits.CONTENT_BYTES)}")
+            message.unread(f"The body is larger than {mebibytes(self.body_limit)}")
+        elif received.flaw == "crowded":
+            message.unread(f"The body came when {mebibytes(_limits.CONTENT_BYTES)} of bodies were arriving")
         elif received.flaw == "damaged":
             predicts = self.damage_code if message.sender != EXCHANGE else None
             finding = message.faulty(

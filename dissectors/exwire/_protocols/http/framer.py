@@ -72,6 +72,7 @@ class _HttpFramer(Framer):
 
     def finish(self, heard: int, *, seen: bool) -> None:
         if self._gatherer:
+            self._gatherer.release()
             size = counted(self._gatherer.size, "byte")
             text = f"The {self.side}'s last message breaks off after {size} of its body."
             finding = Finding(RULES["capture.incomplete"], text, "capture", frame=self.frame)
@@ -97,7 +98,7 @@ class _HttpFramer(Framer):
             limit = counted(_limits.HTTP_HEAD_BYTES, "byte")
             text = f"A head from the {self.side} is longer than {limit}, so that message was not checked."
             self.session.report(Finding(RULES["message.unreadable"], text, None, frame=self.frame))
-            self.buffer = self.buffer[1:]
+            self.buffer = self.buffer[_limits.HTTP_HEAD_BYTES :]
             self._skip()
             return True
         self._head, self.buffer = self.buffer[: end.end()], self.buffer[end.end() :]
@@ -109,7 +110,7 @@ class _HttpFramer(Framer):
             while (event := parser.next_event()) not in (h11.NEED_DATA, h11.PAUSED):
                 if isinstance(event, h11.Request | h11.Response):
                     encoding = dict(event.headers).get(b"content-encoding", b"").lower()
-                    self._gatherer = Gatherer(self._head, encoding, self.time)
+                    self._gatherer = self._gather(encoding)
                 elif isinstance(event, h11.Data) and self._gatherer:
                     self._gatherer.add(bytes(event.data))
                 elif isinstance(event, h11.EndOfMessage | h11.ConnectionClosed):
@@ -120,10 +121,13 @@ class _HttpFramer(Framer):
             # The rest of h11's words can quote a header, and so a token.
             why = re.split(r"[:;(]| b['\"]| bytearray", str(error))[0].strip()
             if not self._gatherer:
-                self._gatherer = Gatherer(self._head, b"", self.time)
+                self._gatherer = self._gather(b"")
             self._pass_on("broken")
             self.buffer = parser.trailing_data[0]
             self._malformed(f"breaks the rules of HTTP ({why})", own=True)
+
+    def _gather(self, encoding: bytes) -> Gatherer:
+        return Gatherer(self._head, encoding, self.time, self.http.body_limit, self.http.shelf)
 
     def _pass_on(self, flaw: Flaw = "") -> None:
         gatherer, self._gatherer = self._gatherer, None

@@ -1,6 +1,7 @@
 """An HTTP request or response. Its data is the head as sent, then the body decoded."""
 
 import re
+import zlib
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from exwire._forms.findings import wrong_value
 from exwire._forms.message import FormMessage, Item, Span
 from exwire._protocols.http import fields
 from exwire._protocols.http.recognition import END_OF_HEAD
+from exwire._protocols.http.shelf import shelf_of
 
 _START_LINE = re.compile(
     rb"HTTP/1\.[01] (?P<http_status>[0-9]{3})"
@@ -36,6 +38,21 @@ _LONGEST_COUNTED_LINE = 1 << 16
 class HttpMessage(FormMessage):
     #: The latest place that was located: its offset, its line, and the offset of that line.
     _located = (0, 1, 0)
+    _packed = b""
+
+    @cached_property
+    def data(self) -> bytes:  # type: ignore[override]
+        """Reached only after `pack`."""
+        data = zlib.decompress(self._packed)
+        shelf_of(self.session.context).add(self, len(data))
+        return data
+
+    def pack(self) -> None:
+        """Give up the data, and all that was worked out from it, until it is next read."""
+        self._packed = self._packed or zlib.compress(self.data, 1)
+        for name in list(vars(self)):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(self, name)
 
     @cached_property
     def body_start(self) -> int:

@@ -21,7 +21,8 @@ _MEMBER_KEY, _LOGIN_KEY = re.compile(rb"(?i:memberCode)"), re.compile(rb"(?i:log
 _REPLY_KEYS = re.compile(rb'"hdr(?:Status|Code)')
 _REPLY_CODES = re.compile(rb'"code"\s*:\s*\[\s*"?[6-9][0-9]{2}\b')
 _GZIP = b"\x1f\x8b\x08"
-_LOOKED_AT = 1 << 14
+#: How much of a body is searched for what it is.
+LOOKED_AT = 1 << 14
 
 
 def endpoint_of(target: bytes) -> str | None:
@@ -30,15 +31,15 @@ def endpoint_of(target: bytes) -> str | None:
 
 
 def is_mse_body(text: bytes) -> bool:
-    start = text[:_LOOKED_AT]
+    start = text[:LOOKED_AT]
     return start.lstrip().startswith(b"{") and bool(_UPLOAD_KEYS.search(start) or _names_a_user(start))
 
 
 def api_of(target: bytes, body: bytes, reply: bytes = b"") -> str | None:
     """Whose request this is. Half the web has a /login, so that path alone says nothing."""
-    if _ORDER_FIELD.search(body, 0, _LOOKED_AT) or _ORDER_FIELD.search(target):
+    if _ORDER_FIELD.search(body, 0, LOOKED_AT) or _ORDER_FIELD.search(target):
         return IBBS_HTTP
-    endpoint, start = endpoint_of(target), body[:_LOOKED_AT]
+    endpoint, start = endpoint_of(target), body[:LOOKED_AT]
     is_answered_as_ours = _REPLY_CODES.search(reply)
     if endpoint in ("Login", "Logout"):
         half_named = _MEMBER_KEY.search(start) or _LOGIN_KEY.search(start)
@@ -85,7 +86,7 @@ def _requests(opening: Opening) -> Iterator[tuple[bytes, bytes]]:
         if (index or opening.half.late or REQUEST_LINE.match(run)) and b" HTTP/1." in run:
             for line in REQUEST_LINE.finditer(run):
                 head = END_OF_HEAD.search(run, line.start()) if line[1] != b"GET" else None
-                yield line[2], run[head.end() : head.end() + _LOOKED_AT] if head else b""
+                yield line[2], run[head.end() : head.end() + LOOKED_AT] if head else b""
 
 
 def _readable(raw: bytes) -> bytes:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from exwire import _limits
 from exwire._analysis.finding import Finding
 from exwire._forms.judge import judge
 from exwire._forms.message import Item
@@ -17,9 +16,9 @@ from exwire._wording import joined
 
 def is_readable(message: BidMessage) -> bool:
     """Whether it is XML with an order of a known code. If not, this is reported."""
-    root, error, offset, too_deep = message.parsed
-    if too_deep:
-        message.unread(f"The XML is nested more than {_limits.NESTING_DEPTH} deep")
+    root, error, offset, past_limit = message.parsed
+    if past_limit:
+        message.unread(f"The XML {past_limit}")
     elif root is None:
         message.report(message.faulty("message.syntax", f"The XML cannot be parsed: {error}.", offset))
     elif root.tag != ROOT or not message.orders:

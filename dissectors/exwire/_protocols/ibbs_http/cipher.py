@@ -16,7 +16,7 @@ _BLOCK = 16
 _FIELD = re.compile(rb"(?i:(?<![^&?])OReq=)([^&]*)")
 _BASE64 = re.compile(rb"[A-Za-z0-9+/][A-Za-z0-9+/\r\n]{21,}={0,2}")
 _XML = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?=<)")
-_CLEAR_REPLY = re.compile(rb"(?s:(?:<\?xml[^>]*>\s*)?<ORDERINFO\b.*</ORDERINFO>)")
+_CLEAR_START, _CLEAR_END = re.compile(rb"(?:<\?xml[^<>]*+>\s*+)?<ORDERINFO\b"), b"</ORDERINFO>"
 _PRINTABLE = re.compile(rb"[\t\r\n -~\x80-\xff]*")
 
 
@@ -47,8 +47,9 @@ def open_request(target: bytes, body: bytes, key: bytes | None) -> Opened:
 
 def open_reply(body: bytes, key: bytes | None) -> Opened:
     """The document does not say what wraps the Base64, so the longest stretch of it is taken."""
-    if clear := _CLEAR_REPLY.search(body):
-        return Opened(clear[0])
+    end = body.rfind(_CLEAR_END)
+    if clear := _CLEAR_START.search(body, 0, max(end, 0)):
+        return Opened(body[clear.start() : end] + _CLEAR_END)
     text = html.unescape(as_text(unquote_to_bytes(body))).encode()
     text = re.sub(rb"\\[rn]|\\(?=/)", b"", text)
     text = re.sub(rb"\\u00([0-7][0-9A-Fa-f])", lambda match: binascii.unhexlify(match[1]), text)

@@ -9,7 +9,6 @@ from exwire._analysis.pairing import comparable
 from exwire._analysis.session import Context, Recent, Session
 from exwire._description.layout import CLIENT, EXCHANGE, Side
 from exwire._description.rules import RULES
-from exwire._files.text import mebibytes
 from exwire._forms.form import Form
 from exwire._protocols.http.body import Received
 from exwire._protocols.http.conversation import HttpConversation
@@ -40,15 +39,17 @@ class BidConversation(HttpConversation[BidMessage]):
         self._locked: BidMessage | None = None
         self._opened = Opened()
 
+    @property
+    def body_limit(self) -> int:
+        return _limits.XML_BYTES
+
     def read_request(self, received: Received) -> BidMessage | None:
-        body = received.body(_limits.XML_BYTES + 1)
-        if api_of(received.target, body) != IBBS_HTTP.name and not (
-            received.flaw and received.data[:4] == b"POST"
-        ):
+        body = received.body(self.body_limit)
+        may_be_a_bid = received.flaw in ("cut", "damaged", "broken") and received.data.startswith(b"POST")
+        if api_of(received.target, body) != IBBS_HTTP.name and not may_be_a_bid:
             return None
         self._give_up_on_key()
-        readable = not received.flaw and len(body) <= _limits.XML_BYTES
-        opened = open_request(received.target, body, self._key) if readable else Opened()
+        opened = Opened() if received.flaw else open_request(received.target, body, self._key)
         request = self._message(CLIENT, received, opened)
         if opened.slip:
             self._misencoded(request, opened.slip)
@@ -67,9 +68,7 @@ class BidConversation(HttpConversation[BidMessage]):
         return request
 
     def read_response(self, received: Received, request: BidMessage | None) -> BidMessage:
-        body = received.body(_limits.XML_BYTES + 1)
-        readable = not received.flaw and len(body) <= _limits.XML_BYTES
-        self._opened = open_reply(body, self._key) if readable else Opened()
+        self._opened = Opened() if received.flaw else open_reply(received.body(self.body_limit), self._key)
         return self._message(EXCHANGE, received, self._opened)
 
     def follow_response(self, response: BidMessage, request: BidMessage | None, *, readable: bool) -> None:
@@ -100,8 +99,6 @@ class BidConversation(HttpConversation[BidMessage]):
             form = _form_of(data, received.body_start, side) or form
         message = BidMessage(self.session, side, form, data, received.frame, received.time)
         message.suspect = opened.xml is None
-        if not received.flaw and len(received.data) - received.body_start > _limits.XML_BYTES:
-            message.unread(f"The body is larger than {mebibytes(_limits.XML_BYTES)}")
         if side == CLIENT:
             if (password := message.item("password")) and len(password.text) >= SHORTEST_TRACKED:
                 spellings = {password.text.encode(), data[password.start : password.end]}

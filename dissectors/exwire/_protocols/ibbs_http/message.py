@@ -13,7 +13,7 @@ from exwire._protocols.ibbs_http.xml_text import Node, Parsed, parse
 
 _FIRST_ELEMENT = re.compile(rb"<ORDER>|<TRANSACTIONNO>")
 _AFTER_PASSWORD = re.compile(rb"(?is:pass(?:word|wd)?(.{0,300}))")
-_COMMENT = re.compile(rb"(?s:<!--(.*?)-->)")
+_COMMENT = re.compile(rb"(?s:<!--(.*?)(?:-->|\Z))")
 
 
 class BidMessage(HttpMessage):
@@ -25,7 +25,7 @@ class BidMessage(HttpMessage):
     def parsed(self) -> Parsed:
         return Parsed(None) if self.suspect else parse(self.data, self.body_start)
 
-    @property
+    @cached_property
     def orders(self) -> list[Node]:
         root = self.parsed.root
         return [child for child in root.children if child.tag == ORDER] if root else []

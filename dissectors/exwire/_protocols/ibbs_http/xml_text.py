@@ -11,7 +11,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from exwire import _limits
 
 _TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
-_ATTRIBUTE = re.compile(rb"""([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
+_ATTRIBUTE = re.compile(rb"""\s([\w:.-]++)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 
 
 @dataclass
@@ -31,10 +31,11 @@ class Parsed(NamedTuple):
     #: What is wrong with the syntax, and where.
     error: str = ""
     offset: int = 0
-    too_deep: bool = False
+    #: The limit that it is past, in words that follow "The XML".
+    past_limit: str = ""
 
 
-class _TooDeepError(Exception):
+class _PastLimitError(Exception):
     pass
 
 
@@ -43,13 +44,17 @@ class _Builder:
         self._data, self._start = data, start
         self.document = Node("", start, start)
         self._open = [self.document]
+        self._count = 0
         # The bytes are UTF-8 even where .NET has declared them to be UTF-16.
         self.parser = DefusedXMLParser(target=self, encoding="utf-8", forbid_dtd=True)
         self.expat = self.parser.parser
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self._open) > _limits.NESTING_DEPTH:
-            raise _TooDeepError
+            raise _PastLimitError(f"is nested more than {_limits.NESTING_DEPTH} deep")
+        self._count += 1 + len(attributes)
+        if self._count > _limits.XML_ELEMENTS:
+            raise _PastLimitError(f"has more than {_limits.XML_ELEMENTS:,} elements and attributes")
         position = self._start + self.expat.CurrentByteIndex
         end = match.end() if (match := _TAG.match(self._data, position)) else position
         node = Node(tag.rpartition("}")[2], end, end)
@@ -80,6 +85,6 @@ def parse(data: bytes, start: int) -> Parsed:
         return Parsed(None, expat.ErrorString(error.code), offset)
     except DefusedXmlException:
         return Parsed(None, "it has a DOCTYPE, which the schema has no use for", start)
-    except _TooDeepError:
-        return Parsed(None, too_deep=True)
+    except _PastLimitError as error:
+        return Parsed(None, past_limit=str(error))
     return Parsed(builder.document.children[0])

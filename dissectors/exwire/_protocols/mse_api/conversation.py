@@ -8,7 +8,7 @@ from exwire._forms.form import Form
 from exwire._protocols.http import fields
 from exwire._protocols.http.body import Received
 from exwire._protocols.http.conversation import HttpConversation
-from exwire._protocols.http.recognition import api_of, endpoint_of, is_mse_body
+from exwire._protocols.http.recognition import LOOKED_AT, api_of, endpoint_of, is_mse_body
 from exwire._protocols.mse_api.checking import BodyCheck, is_readable
 from exwire._protocols.mse_api.description import LOGIN, LOGOUT, MSE_API, NIL_UPLOAD, REPLIES, UPLOAD
 from exwire._protocols.mse_api.message import ApiMessage
@@ -16,7 +16,6 @@ from exwire._protocols.mse_api.record_refusals import RecordRefusals
 from exwire._protocols.mse_api.tokens import Tokens
 
 _BY_NAME = {form.name: form for form in REPLIES}
-_LOOKED_AT = 1 << 14
 #: What a body is, by the first of these that it holds.
 _TELLTALES = (
     (rb"hdrStatus|hdrCode", REPLIES[UPLOAD]),
@@ -37,7 +36,7 @@ def _form_of(body: bytes) -> Form:
 
 def check_body(session: Session, data: bytes) -> None:
     """For a body in a file, which has no head."""
-    form = _form_of(data[:_LOOKED_AT])
+    form = _form_of(data[:LOOKED_AT])
     message = ApiMessage(session, form.sender or CLIENT, form, data, 0, 0)
     if form.sender == CLIENT:
         BodyCheck(message).run()
@@ -55,7 +54,7 @@ class HoldingConversation(HttpConversation[ApiMessage]):
         self._checks: dict[int, BodyCheck] = {}
 
     def read_request(self, received: Received) -> ApiMessage | None:
-        body, endpoint = received.body(_LOOKED_AT), endpoint_of(received.target)
+        body, endpoint = received.body(LOOKED_AT), endpoint_of(received.target)
         is_preflight = received.data.startswith((b"OPTIONS ", b"HEAD "))
         if is_preflight or not (
             endpoint or api_of(received.target, body) == MSE_API.name or is_mse_body(body)
@@ -82,7 +81,7 @@ class HoldingConversation(HttpConversation[ApiMessage]):
         return request
 
     def read_response(self, received: Received, request: ApiMessage | None) -> ApiMessage:
-        form = request.layout if request else _form_of(received.body(_LOOKED_AT))
+        form = request.layout if request else _form_of(received.body(LOOKED_AT))
         return ApiMessage(
             self.session, EXCHANGE, REPLIES.get(form, form), received.data, received.frame, received.time
         )
@@ -106,11 +105,17 @@ class HoldingConversation(HttpConversation[ApiMessage]):
                 self._tokens.withdrawn(request)
                 self.session.logged_off = True
 
+    def lose_track(self) -> None:
+        self._tokens.lose_track()
+
     def lost(self, side: Side) -> None:
         super().lost(side)
-        self._tokens.lose_track()
         if side == EXCHANGE:
             self._checks.clear()
+
+    def forget(self, request: ApiMessage) -> None:
+        super().forget(request)
+        self._checks.pop(request.number, None)
 
     @staticmethod
     def _check_head(request: ApiMessage, received: Received) -> None:

@@ -21,7 +21,8 @@ _SCALAR = STRING + rb"|-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?(?
 
 
 def _listed(opening: bytes, entry: bytes, closing: bytes) -> bytes:
-    return rb"%s%s(?:%s(?:%s,%s%s)*+%s)?%s" % (opening, _WHITE, entry, _WHITE, _WHITE, entry, _WHITE, closing)
+    later = rb"(?:%s,%s%s){0,%d}+" % (_WHITE, _WHITE, entry, _limits.JSON_KEYS - 1)
+    return rb"%s%s(?:%s%s%s)?%s" % (opening, _WHITE, entry, later, _WHITE, closing)
 
 
 _SIMPLE = rb"(?>%s|%s)" % (_SCALAR, _listed(rb"\[", rb"(?:%s)" % _SCALAR, rb"\]"))
@@ -57,12 +58,17 @@ def after_space(data: bytes, position: int) -> int:
     return match.end() if (match := _SPACE.match(data, position)) else position
 
 
+def _too_long() -> PastLimitError:
+    return PastLimitError(f"has a key or value longer than {_limits.JSON_VALUE_BYTES:,} bytes")
+
+
 def value_end(data: bytes, start: int, depth: int) -> int:
-    if match := _FLAT.match(data, start):
+    match = _FLAT.match(data, start)
+    if match and match.end() - start <= _limits.JSON_VALUE_BYTES:
         return match.end()
     opening, end = data[start : start + 1], start + 1
     if opening not in (b"{", b"["):
-        raise JsonError("a value", start)
+        raise _too_long() if match else JsonError("a value", start)
     for entry in entries(data, start, depth):
         end = entry[2]
     return after_space(data, end) + 1
@@ -78,11 +84,13 @@ def entries(data: bytes, start: int, depth: int = 1) -> Iterator[tuple[str, int,
     for count in itertools.count():
         if not more:
             break
-        if count == _limits.JSON_ENTRIES:
-            raise PastLimitError(f"has a list or object of more than {count:,} entries")
+        if count == (_limits.JSON_KEYS if keyed else _limits.JSON_ENTRIES):
+            raise PastLimitError(f"has {'an object' if keyed else 'a list'} of more than {count:,} entries")
         if keyed:
             if not (match := _KEY.match(data, position)):
                 raise JsonError("a key in quotes, and a colon", position)
+            if match.end(1) - position > _limits.JSON_VALUE_BYTES:
+                raise _too_long()
             key, position = text_at(data, *match.span(1)), match.end()
         end = value_end(data, position, depth + 1)
         yield key, position, end
@@ -94,7 +102,8 @@ def entries(data: bytes, start: int, depth: int = 1) -> Iterator[tuple[str, int,
 
 def text_at(data: bytes, start: int, end: int) -> str:
     """A value as unpadded text. null is blank, and a list's values have commas between them."""
-    raw = data[start:end]
+    # Only a list or an object can be longer, and where a value belongs its start says enough.
+    raw = data[start : min(end, start + _limits.JSON_VALUE_BYTES)]
     if raw.startswith(b"["):
         return ",".join(text_at(raw, *match.span()) for match in _SCALARS.finditer(raw))
     if raw[:1] not in b"\"'":
@@ -107,5 +116,7 @@ def text_at(data: bytes, start: int, end: int) -> str:
 
 
 def strict_object(data: bytes, start: int, end: int) -> Any:
-    """Far quicker than `entries`, but only for standard JSON in UTF-8. It raises ValueError on other."""
+    """Far quicker than `entries`, but it raises ValueError unless the JSON is short, standard and UTF-8."""
+    if end - start > _limits.JSON_VALUE_BYTES:
+        raise ValueError(end - start)
     return _DECODER.raw_decode(data[start:end].decode())[0]

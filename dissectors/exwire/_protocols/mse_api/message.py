@@ -4,10 +4,8 @@ import re
 from array import array
 from collections.abc import Iterator
 from functools import cache, cached_property
-from itertools import islice
 from typing import NamedTuple
 
-from exwire import _limits
 from exwire._description.fields import Field
 from exwire._forms.form import Form
 from exwire._forms.message import Item, Span, all_but_the_end
@@ -20,8 +18,8 @@ from exwire._protocols.mse_api.json_text import JsonError, PastLimitError
 #: No value that must be hidden is longer, so a window this much wider sees each one whole.
 _MARGIN = 1024
 _PRIVATE_PAIR = re.compile(
-    rb"""(?i:(?P<secret>pass\w*|pwd|secret)|pan|dmat|token)["' ]*+\s*+[:=]\s*+"""
-    rb"""(?:"(?P<double>(?:[^"\\]|\\.)*)|'(?P<single>[^']*)|(?P<bare>[^\s,}]*))"""
+    rb"""(?i:(?P<secret>pass\w{0,32}|pwd|secret)|pan|dmat|token)["' ]*+\s*+[:=]\s*+"""
+    rb"""(?:"(?P<double>(?:[^"\\]++|\\.)*+)|'(?P<single>[^']*)|(?P<bare>[^\s,}]*))"""
 )
 
 
@@ -70,7 +68,7 @@ class ApiMessage(HttpMessage):
         """The start of each record, and the end of each."""
         starts, ends = array("L"), array("L")
         if self._record_keys and (span := self.record_list) and self.data[span[0]] == ord("["):
-            for _, start, end in islice(json_text.entries(self.data, span[0]), _limits.JSON_ENTRIES):
+            for _, start, end in json_text.entries(self.data, span[0]):
                 starts.append(start)
                 ends.append(end)
         return starts, ends
@@ -83,8 +81,7 @@ class ApiMessage(HttpMessage):
 
     def record_entries(self, index: int) -> list[tuple[str, int, int]]:
         start = self.record_spans[0][index]
-        entries = json_text.entries(self.data, start) if self.data[start] == ord("{") else ()
-        return list(islice(entries, _limits.JSON_ENTRIES))
+        return list(json_text.entries(self.data, start)) if self.data[start] == ord("{") else []
 
     def record_items(self, index: int) -> list[Item]:
         """One for each repeated field, so that the records' values stay in step."""
