@@ -75,3 +75,9 @@ def test_any_filter_runs_or_is_refused(words):
     except FilterError:
         return
     assert all(test(message) in (True, False) for message in MESSAGES)
+
+
+@pytest.mark.filterwarnings("error")
+def test_pythons_warnings_on_a_pattern_are_not_shown():
+    test = compile_filter('name matches "^[[O]rder entry$"')
+    assert [each.code for each in Analysed(Talk(NNF).log_on().say(2002)).messages if test(each)] == [2002]

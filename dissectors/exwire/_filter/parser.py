@@ -2,6 +2,7 @@
 
 import operator
 import re
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
@@ -180,7 +181,9 @@ class _Parser:
     def _pattern(self) -> re.Pattern[str]:
         token = self._take("a regular expression", "word", "string")
         try:
-            return re.compile(token.text, re.IGNORECASE)
+            # Python warns of what a later release might read otherwise, such as `[[`.
+            with warnings.catch_warnings(action="ignore"):
+                return re.compile(token.text, re.IGNORECASE)
         except (re.error, RecursionError, OverflowError, ValueError) as error:
             raise FilterError(f"the regular expression is wrong: {error}", token.position) from None
 
