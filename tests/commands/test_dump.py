@@ -54,6 +54,11 @@ def test_chosen_fields(exwire):
     assert "did you mean nnf.amount" in exwire("dump", "--fields", "nnf.amuont", CLEAN).err
 
 
+def test_a_star_chooses_many_fields(exwire):
+    titles = exwire("dump", "--format", "csv", "--fields", "nnf.pan_2,nnf.pan_*", CLEAN).out.splitlines()[0]
+    assert titles.endswith(",latency,nnf.pan_2,nnf.pan_1,nnf.pan_3")
+
+
 def test_the_life_of_an_order(exwire):
     life = rows(exwire("dump", "--format", "jsonl", "--order", "2021031200000001", CLEAN))
     assert [row["code"] for row in life] == [2002, 2073, 2040, 2074, 2070, 2075]

@@ -35,7 +35,7 @@ class Clause:
         condition, occasion = self.check.condition, self.check.occasion
         if condition and not occasion:
             occasion = f"when {condition.statement(self.layout)}"
-        return f"{self.requirement.state(self.layout)} {occasion}".rstrip()
+        return f"{self.requirement.state(self.layout)} {occasion}".rstrip().replace(" in in ", " in for ")
 
 
 class Checker:

@@ -47,7 +47,7 @@ def dump(
     fields: Annotated[
         str | None,
         typer.Option(
-            "--fields", metavar="NAME,...", help="Only these fields, such as nnf.symbol,nnf.amount."
+            "--fields", metavar="NAME,...", help="Only these fields, such as nnf.symbol,iml.*."
         ),
     ] = None,
     reveal: Reveal = False,

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Callable, Iterator, Sequence
+from fnmatch import fnmatchcase
 from typing import Any, TextIO, TypeAlias
 
 from exwire import UsageError
@@ -42,11 +43,12 @@ def _all_fields() -> list[str]:
 def chosen_fields(text: str | None) -> Chosen:
     if text is None:
         return None
-    names, known = [name.strip() for name in text.split(",")], _all_fields()
-    for name in names:
-        if name not in known:
+    names, known = [], _all_fields()
+    for name in map(str.strip, text.split(",")):
+        if not (matching := [each for each in known if fnmatchcase(each, name)]):
             raise UsageError(f"there is no field {name!r}{suggestion(name, known)}")
-    return names
+        names += matching
+    return list(dict.fromkeys(names))
 
 
 def shown_value(cell: Cell) -> str:
