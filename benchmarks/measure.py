@@ -5,6 +5,7 @@ import platform
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,18 @@ def cost(*command: str | Path, statuses: tuple[int, ...] = (0,)) -> Cost:
 def best(costs: list[Cost]) -> Cost:
     """The shortest time, which other load disturbs least, with the largest memory."""
     return Cost(min(each.seconds for each in costs), max(each.megabytes for each in costs))
+
+
+def in_turn(rounds: int, *commands: Sequence[str | Path]) -> list[Cost]:
+    """The best of each. They take turns, so that a busy spell slows them all."""
+    costs = [[cost(*command) for command in commands] for _ in range(rounds)]
+    return [best(list(each)) for each in zip(*costs, strict=True)]
+
+
+def generated(traffic: Callable[[float], object], size: float) -> Path:
+    """A child's peak memory starts from its parent's, so the capture is made in another process."""
+    command = [sys.executable, "-m", "benchmarks.traffic", traffic.__name__, str(size)]
+    return Path(subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.strip())
 
 
 def bare_tshark(path: Path) -> list[str | Path]:

@@ -3,6 +3,7 @@
 import heapq
 import random
 import string
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -186,3 +187,7 @@ def capture(traffic: Callable[[float], Traffic], size: float) -> Path:
             write_pcap(file, packets(traffic(size)))
         Path(file.name).replace(path)
     return path
+
+
+if __name__ == "__main__":
+    print(capture(globals()[sys.argv[1]], float(sys.argv[2])))
