@@ -197,3 +197,9 @@ def test_starting_loads_no_heavy_library():
         "'cryptography'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-16", "\r\n"), ("cp1252", "\r\n"), ("utf-8", "\r")])
+def test_the_configuration_may_come_from_any_editor(exwire, tmp_path, encoding, newline):
+    (tmp_path / "exwire.toml").write_text("# Caf\xe9 desk\nstrict = 1\n", encoding, newline=newline)
+    assert exwire("check", CLEAN).err == "exwire: exwire.toml: strict must be true or false\n"

@@ -102,8 +102,16 @@ def test_values_are_decoded():
     assert (scheme["nav_date"].date(), sip["sip_days"]) == (dt.date(2021, 4, 5), "1,10,25")
 
 
-def test_a_refused_header_is_only_echoed(tmp_path):
-    assert library.check(written(tmp_path, s.RESPONSE, "01,05042021,20456,2,04\n")).findings == ()
+@pytest.mark.parametrize(
+    "text",
+    [
+        "01,05042021,20456,2,04\n",
+        "01,31042021,X,,04\n",
+        "01,05042021,20456,2,\n,400001002003,05\nA,4000010020031,06\n",
+    ],
+)
+def test_what_the_exchange_refuses_is_only_echoed(tmp_path, text):
+    assert library.check(written(tmp_path, s.RESPONSE, text)).findings == ()
 
 
 @pytest.mark.parametrize(

@@ -62,3 +62,10 @@ def test_a_file_that_cannot_serve_is_refused(tmp_path):
         make_options(masters=[s.FOLDER / s.BULK])
     with pytest.raises(InputError, match="line 2: sip_frequency"):
         make_options(masters=[written(tmp_path, s.SIP, changed(s.SIP, 2, 4, "9"))])
+
+
+def test_listed_values_may_be_in_any_case(tmp_path):
+    lowered = written(
+        tmp_path, s.SECURITY, s.text_of(s.SECURITY).replace("|GR|", "|gr|").replace("|B|", "|b|")
+    )
+    assert make_options(masters=[lowered]).masters == make_options(masters=PATHS[:1]).masters

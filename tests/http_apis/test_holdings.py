@@ -278,3 +278,25 @@ def test_dump_lists_and_filters_the_records(exwire, tmp_path):
     (line,) = exwire("dump", "a.pcap", "--format", "jsonl", "--filter", 'mse.ucc == "K1002"').out.splitlines()
     fields = json.loads(line)["fields"]
     assert (fields["total_qty"], fields["week_day"]) == (["0.3", "0.3"], "2021-04-05")
+
+
+def test_records_that_differ_only_in_their_ids_are_the_exchanges_to_judge(tmp_path):
+    records = [HOLDING, HOLDING | {"recId": "R2"}]
+    assert Analysed(talk(upload(*records), upload_reply(["R1"], ["R2"]))).findings == []
+    assert Analysed(talk(upload(*records), upload_reply(["R1"], ["R2", 918]))).error.predicts == 918
+    assert Analysed(talk(upload(HOLDING, HOLDING), close=False)).error.predicts == 918
+    (tmp_path / "a.json").write_text(json.dumps(c.WEEK | {"holdingData": records}))
+    (finding,) = library.check(tmp_path / "a.json").findings
+    assert (finding.severity, finding.predicts) == ("warning", 918)
+
+
+def test_a_replys_key_may_have_the_blank_of_the_documents_sample():
+    result = Analysed(talk(upload(HOLDING), c.response({"hdrStatus": "error", "hdrCode ": ["805"]})))
+    assert result.session.first_refusal.code == 805
+
+
+@pytest.mark.parametrize("start", ["// April\n", "```json\n", "["])
+def test_a_json_file_with_something_before_its_body_is_told_so(tmp_path, start):
+    (tmp_path / "a.JSON").write_text(start + json.dumps(c.WEEK | {"holdingData": [HOLDING]}))
+    (finding,) = library.check(tmp_path / "a.JSON").findings
+    assert (finding.rule, finding.line, finding.column) == ("message.syntax", 1, 1)

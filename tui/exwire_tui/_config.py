@@ -36,12 +36,13 @@ def load_config(path: str | None) -> Config:
         return Config()
     import tomllib
 
+    from exwire._files.text import as_utf8
+
     path = path or FILE_NAME
     try:
         with open(path, "rb") as file:
             raw = file.read()
-        # Windows editors mark UTF-8, and PowerShell writes UTF-16.
-        table = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        table = tomllib.loads(b"\n".join(as_utf8([raw]).splitlines()).decode())
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:

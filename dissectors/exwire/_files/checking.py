@@ -187,6 +187,8 @@ class FileCheck:
                 for field, value in zip(form.fields, values, strict=True)
             ]
         faults = judge(form).faults(values)
+        if faults and self._format.echoes and not record.is_empty("error_code"):
+            faults = [fault for fault in faults if fault.name not in self._format.echoes]
         if b"E+" in row.data:
             faults = [*faults, *self._rounded_codes(form, values, faults)]
         first = self._rewritten or self._records == self._misfits

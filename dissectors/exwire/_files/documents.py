@@ -43,7 +43,7 @@ class Document:
                 f"{file.name} {'is an archive or a damaged workbook' if unreadable else 'is empty'}"
             )
         self.identity: Identity | None = None
-        if not is_mse_body(text):
+        if not is_mse_body(text, meant_as_json=name.lower().endswith(".json")):
             self.identity = identify(name, text, workbook=self._content is not None)
             if self.identity is None:
                 foreign = f"{file.name} is a workbook, but not one of market lots"

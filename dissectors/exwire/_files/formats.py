@@ -37,6 +37,8 @@ class FileFormat(NamedTuple):
     separator: str | None = ","
     #: Whether a line may end before its last column, which is optional.
     open_ended: bool = False
+    #: The fields that repeat the member's values. In a record with an error code, they may be wrong.
+    echoes: Sequence[str] = ()
     #: Whether a file that is no exchange's could well have the same name.
     common_name: bool = False
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from exwire._analysis.finding import Finding
+from exwire._analysis.message import Cell
 from exwire._capture.sources import DeferredFile
 from exwire._description.codecs import Value
 from exwire._errors import InputError
@@ -38,9 +39,9 @@ def master_frames(paths: Iterable[str]) -> Iterator[bytes]:
                 if isinstance(record, Record) and record.layout is not document.identity.format.header:
                     cells = record.cells(reveal=True)
                     values: dict[str, Any] = {
-                        c.name: c.value for c in cells if c.value not in (None, "") and not c.field.filler
+                        c.name: _as_sent(c) for c in cells if c.value not in (None, "") and not c.field.filler
                     }
-                    values = {name: _in_ascii(value) for name, value in (_UNLESS_SAID | values).items()}
+                    values = _UNLESS_SAID | values
                     try:
                         yield encode(
                             message, {name: value for name, value in values.items() if name in known}
@@ -49,5 +50,8 @@ def master_frames(paths: Iterable[str]) -> Iterator[bytes]:
                         raise InputError(f"{file.name} cannot serve as a master: {error}") from None
 
 
-def _in_ascii(value: Value) -> Value:
-    return value.encode("ascii", "replace").decode() if isinstance(value, str) else value
+def _as_sent(cell: Cell) -> Value:
+    """A file may have a listed value in any case, and a message may not."""
+    if not isinstance(cell.value, str):
+        return cell.value
+    return (cell.value.upper() if cell.field.labels else cell.value).encode("ascii", "replace").decode()

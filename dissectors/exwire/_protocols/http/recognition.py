@@ -30,9 +30,11 @@ def endpoint_of(target: bytes) -> str | None:
     return ENDPOINTS.get(target.partition(b"?")[0].rstrip(b"/").rpartition(b"/")[2].lower().decode("latin-1"))
 
 
-def is_mse_body(text: bytes) -> bool:
+def is_mse_body(text: bytes, *, meant_as_json: bool = False) -> bool:
     start = text[:LOOKED_AT]
-    return start.lstrip().startswith(b"{") and bool(_UPLOAD_KEYS.search(start) or _names_a_user(start))
+    return (meant_as_json or start.lstrip().startswith(b"{")) and bool(
+        _UPLOAD_KEYS.search(start) or _names_a_user(start)
+    )
 
 
 def api_of(target: bytes, body: bytes, reply: bytes = b"") -> str | None:

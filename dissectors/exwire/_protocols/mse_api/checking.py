@@ -5,7 +5,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 
 from exwire._analysis.finding import Finding
-from exwire._description.rules import RULES
+from exwire._description.rules import RULES, Rule
 from exwire._forms.findings import only_counted
 from exwire._forms.judge import Fault, judge
 from exwire._forms.message import Item
@@ -14,7 +14,8 @@ from exwire._protocols.mse_api.description import BALANCES, MOST_RECORDS, RECORD
 from exwire._protocols.mse_api.json_text import JsonError
 from exwire._protocols.mse_api.message import ApiMessage
 
-_DUPLICATE = RULES["field.duplicate"]
+DUPLICATE_ROW = 918
+_DUPLICATE, _DOUBTFUL = RULES["field.duplicate"], RULES["field.doubtful"]
 _WRONG_TOTAL = 914
 #: The document's table for the logout spells it so.
 _ALSO_RIGHT = "loginid"
@@ -43,6 +44,8 @@ class BodyCheck:
         self._repeated = tuple(field.name for field in form.fields if field.repeat)
         #: For each record that repeats another, the first of its kind.
         self._originals: dict[int, int] = {}
+        #: Those of them with another id. Only the reply can show whether the exchange minds.
+        self._suspects: set[int] = set()
 
     def run(self) -> None:
         request, form = self.request, self._form
@@ -63,8 +66,8 @@ class BodyCheck:
         """Made anew, whether or not they were listed."""
         faults = judge(self._form, self._repeated).faults(self.request.record_texts(index))
         yield from (self.wrong_record(index, fault) for fault in faults)
-        if index in self._originals:
-            yield self._duplicate(index)
+        if index in self._originals and index not in self._suspects:
+            yield self._duplicate(index, _DUPLICATE)
 
     def wrong_record(self, index: int, fault: Fault) -> Finding:
         items = self.request.record_items(index)
@@ -105,16 +108,30 @@ class BodyCheck:
             for fault in faults:
                 if not only_counted(session, fault.rule, fault.name):
                     request.report(self.wrong_record(index, fault))
-            # The exchange does not look at the id, which is the first value.
+            # The first value is the id.
             original = first_seen.setdefault(hash(tuple(texts[1:])), index)
             if original != index and not any(fault.rule.severity == "error" for fault in faults):
                 self._originals[index] = original
-                if not only_counted(session, _DUPLICATE, "records"):
-                    request.report(self._duplicate(index))
+                if texts[0] == texts_of(original)[0]:
+                    self._report_duplicate(index, _DUPLICATE)
+                elif request.frame:
+                    self._suspects.add(index)
+                else:
+                    self._report_duplicate(index, _DOUBTFUL)
 
-    def _duplicate(self, index: int) -> Finding:
+    def confirm_duplicate(self, index: int) -> None:
+        """The exchange has called the record a duplicate."""
+        if index in self._suspects:
+            self._suspects.remove(index)
+            self._report_duplicate(index, _DUPLICATE)
+
+    def _report_duplicate(self, index: int, rule: Rule) -> None:
+        if not only_counted(self.request.session, rule, "records"):
+            self.request.report(self._duplicate(index, rule))
+
+    def _duplicate(self, index: int, rule: Rule) -> Finding:
         text = f"Record {index + 1:,} repeats record {self._originals[index] + 1:,}."
-        finding = self.request.faulty(_DUPLICATE.name, text, self.request.record_spans[0][index], 918)
+        finding = self.request.faulty(rule.name, text, self.request.record_spans[0][index], DUPLICATE_ROW)
         finding.field = "records"
         return finding
 

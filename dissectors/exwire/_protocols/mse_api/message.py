@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from exwire._description.fields import Field
+from exwire._description.layout import CLIENT
 from exwire._forms.form import Form
 from exwire._forms.message import Item, Span, all_but_the_end
 from exwire._protocols.http.message import HttpMessage
@@ -145,7 +146,8 @@ class ApiMessage(HttpMessage):
     def _items_of(self, entries: list[tuple[str, int, int]], *, repeated: bool) -> Iterator[Item]:
         fields = _fields_by_key(self.layout, repeated=repeated)
         for key, start, end in entries:
-            if field := fields.get(key.lower()):
+            # The document's sample of a reply has a blank in a key.
+            if field := fields.get(key.lower() if self.sender == CLIENT else key.lower().strip()):
                 quote = self.data.startswith((b'"', b"'"), start)
                 yield Item(field, json_text.text_at(self.data, start, end), start + quote, end - quote)
 

@@ -9,7 +9,7 @@ from exwire._description.layout import CLIENT
 from exwire._description.rules import RULES
 from exwire._forms.findings import only_counted, pointing_at
 from exwire._forms.judge import Fault
-from exwire._protocols.mse_api.checking import BodyCheck
+from exwire._protocols.mse_api.checking import DUPLICATE_ROW, BodyCheck
 from exwire._protocols.mse_api.codes import ERROR_CODES, SUCCESS
 from exwire._protocols.mse_api.message import ApiMessage, codes_in
 from exwire._wording import counted, joined, lowered
@@ -29,6 +29,8 @@ class RecordRefusals:
         count = 0
         for place, rec_id, codes in self._refused():
             count += 1
+            if DUPLICATE_ROW in codes and self._check and (repeat := self._index_of(place, rec_id)):
+                self._check.confirm_duplicate(repeat)
             listed = not only_counted(session, _REJECTED, "record_codes")
             if first and not listed:
                 continue

@@ -85,7 +85,6 @@ TERMINAL = record("ctcl", "CTCL terminal", "5.7", [
         present("certificate_number"), present("certificate_valid_until")),
 ], sender=CLIENT)
 
-# A response repeats the member's values, wrong ones too, so only its own are judged.
 RESPONSE_HEADER = record("ctcl-response-header", "CTCL response header", "5.8", [
     _HEADER_TYPE, c.FILE_DATE, c.MEMBER_CODE, _COUNT, _ERROR,
 ], [_NUMERIC_MEMBER])
@@ -98,6 +97,7 @@ FORMATS = (
                    NamePart("batch", "batch", "field.doubtful"),
                    NamePart("member", "member_code", "field.doubtful")]),
     FileFormat([RESPONSE], _NAME + r"E(?P<batch>\d+)", "MSE-EQ_DDMMYYYY_CTCLMEMBER.ENN",
-               header=RESPONSE_HEADER, open_ended=True),
+               header=RESPONSE_HEADER, open_ended=True,
+               echoes=("file_date", "member_code", "record_count", "user_id", "ctcl_id")),
 )
 # fmt: on
