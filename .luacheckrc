@@ -1,8 +1,6 @@
 -- What Lua 5.2 and 5.4 have in common, and Wireshark's additions.
 std = "lua52"
 max_line_length = 120
--- A finding's words stay whole, so that they can be searched for.
-max_string_line_length = false
 read_globals = {
   "ByteArray", "DESEGMENT_ONE_MORE_SEGMENT", "Dissector", "DissectorTable", "Field", "Int64", "NSTime", "Pref", "Proto",
   "ProtoExpert", "ProtoField", "Struct", "base", "bit", "expert", "frametype", "ftypes",

@@ -71,8 +71,10 @@ end
 function define.checker()
 -- Find the clauses that one message breaks.
 -- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
+-- Messages are of one kind if they agree in the listed values that conditions turn on.
 
 local bind = require("predicates")
+local cutter = require("cutter")
 local description = require("description")
 local settings = require("settings")
 local tables = require("tables")
@@ -81,6 +83,7 @@ local sub = string.sub
 
 -- About how many bytes are compared at once before their fields are compared one by one.
 local STRETCH = 120
+local REMEMBERED_KINDS = 64
 
 local Checker = tables.class()
 
@@ -105,8 +108,22 @@ local function in_force(clauses)
   return chosen
 end
 
+local function note_listed(predicate, names)
+  if predicate[1] == "one_of" then names[predicate[2]] = true end
+  for _, part in ipairs(type(predicate[2]) == "table" and predicate or {}) do
+    if type(part) == "table" then note_listed(part, names) end
+  end
+end
+
+local function kind_cutter(layout, conditions)
+  local listed, names = {}, {}
+  for key in pairs(conditions) do note_listed(description.conditions[key], listed) end
+  for _, field in ipairs(layout.fields) do names[#names + 1] = listed[field.name] and field.name or nil end
+  return cutter(layout, names)
+end
+
 function Checker.new(layout)
-  local self = setmetatable({ clauses = {}, raws = {}, broken = {}, round = 0 }, Checker)
+  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0, round = 0 }, Checker)
   -- For each field that a clause reads: its bytes' place in `raws`, and the clauses that read it.
   local watched, by_name, conditions = {}, {}, {}
   for _, entry in ipairs(in_force(layout.clauses)) do
@@ -132,19 +149,29 @@ function Checker.new(layout)
     end
     table.insert(self.clauses, clause)
   end
-  self.stretches = stretches_of(watched)
+  self.stretches, self.kind_of = stretches_of(watched), kind_cutter(layout, conditions)
   return self
+end
+
+-- What is known of the last message of this one's kind.
+function Checker:precedent(data)
+  local kind = self.kind_of(data)
+  if not self.kinds[kind] then
+    if self.kind_count == REMEMBERED_KINDS then return self.last end
+    self.kinds[kind], self.kind_count = { raws = {}, stretches = {}, broken = {} }, self.kind_count + 1
+  end
+  return self.kinds[kind]
 end
 
 local changed = {}
 
 function Checker:note_changes(data)
-  local stretches, raws, count = self.stretches, self.raws, 0
+  local stretches, known, raws, count = self.stretches, self.last.stretches, self.last.raws, 0
   for index = 1, #stretches do
     local stretch = stretches[index]
     local bytes = sub(data, stretch.from, stretch.to)
-    if bytes ~= stretch.bytes then
-      stretch.bytes = bytes
+    if bytes ~= known[index] then
+      known[index] = bytes
       for each = 1, #stretch do
         local watched = stretch[each]
         local raw = sub(data, watched.from, watched.to)
@@ -160,8 +187,9 @@ end
 
 -- The set of clauses that do not hold. It is valid until the next call.
 function Checker:breaches(data)
-  local raws, broken, round = self.raws, self.broken, self.round + 1
-  self.round = round
+  local last, round = self:precedent(data), self.round + 1
+  local raws, broken = last.raws, last.broken
+  self.last, self.round = last, round
   for index = 1, self:note_changes(data) do
     local clauses = changed[index]
     for each = 1, #clauses do
@@ -181,6 +209,11 @@ function Checker:breaches(data)
     end
   end
   return broken
+end
+
+function Checker:holds(clause, data)
+  self:breaches(data)
+  return clause.test(self.last.raws)
 end
 
 local function reads_any(clause, fields)
@@ -402,8 +435,10 @@ end
 function define.connection()
 -- One TCP connection: each direction's bytes once and in order, with what the capture lost made known.
 -- Until its protocol is recognised, what it carries is held and then replayed.
---   half.next:  the sequence number due
---   half.late:  whether the capture lacks the direction's start
+--   half.next:          the sequence number due
+--   half.acknowledged:  how far the peer has received
+--   half.early:         segments that wait for a hole to be filled, in order
+--   half.late:          whether the capture lacks the direction's start
 
 local LineFramer = require("line_framer")
 local NnfFramer = require("nnf_framer")
@@ -416,6 +451,7 @@ local limits = description.limits
 local WRAP = 4294967296
 -- Charged for each held event, so that tiny segments are bounded too.
 local OVERHEAD = 16
+local MOST_EARLY_SEGMENTS = 1024
 
 local function ahead(sequence, reference)
   return (sequence - reference + 2147483648) % WRAP - 2147483648
@@ -429,14 +465,19 @@ function Connection.new(first, second, histories)
   return setmetatable({ first, second, histories = histories, held = {}, held_size = 0 }, Connection)
 end
 
+-- Returns the sequence number of the direction's first byte.
 function Connection:handshake(half, sequence, acknowledged)
-  if not half.next then half.next, half.late = (sequence + 1) % WRAP, false end
-  if acknowledged and not half.peer.next then half.peer.next, half.peer.late = acknowledged, false end
-  self.opener = self.opener or acknowledged and half.peer or half
+  local first, peer = (sequence + 1) % WRAP, half.peer
+  if not half.next then half.next, half.late = first, false end
+  if acknowledged and not peer.next then peer.next, peer.late = acknowledged, false end
+  peer.acknowledged = peer.acknowledged or acknowledged or nil
+  self.opener = self.opener or acknowledged and peer or half
+  return first
 end
 
 function Connection:give_up()
-  self.held, self.foreign, self[1].run, self[2].run = nil, true, nil, nil
+  self.held, self.foreign = nil, true
+  for _, half in ipairs(self) do half.run, half.early = nil, nil end
 end
 
 -- Call a method of the direction's framer, now or once there is one.
@@ -485,42 +526,82 @@ function Connection:probe(half, chunk)
   end
 end
 
--- The peer has received bytes that the capture has not shown, and may be acting on them.
-function Connection:acknowledge(half, acknowledged)
-  local peer = half.peer
-  if peer.next and acknowledged ~= peer.next and acknowledged ~= peer.missed and ahead(acknowledged, peer.next) > 0 then
-    peer.missed = acknowledged
-    self:deliver(peer, "unseen")
-  end
+-- Whether the peer has received bytes of this direction that the capture has not shown.
+local function is_behind(half)
+  return half.acknowledged and half.next and ahead(half.acknowledged, half.next) > 0
 end
 
--- Take in the bytes that start at a sequence number. `lacking` more were sent than were captured.
--- Returns how many of them had been seen before.
-function Connection:receive(half, sequence, bytes, lacking, frame, time)
-  local skipped = (half.next or sequence) ~= sequence and ahead(sequence, half.next) or 0
-  if skipped + #bytes + lacking <= 0 then return #bytes end
+-- Hand on what is new in a segment. `lacking` more bytes were sent than were captured.
+function Connection:take(half, sequence, bytes, lacking, frame, time)
+  local skipped = sequence == half.next and 0 or ahead(sequence, half.next)
+  if skipped + #bytes + lacking <= 0 then return end
   if skipped > 0 then self:lose(half) end
-  half.next = (sequence + #bytes + lacking) % WRAP
   local chunk = skipped < 0 and bytes:sub(1 - skipped) or bytes
+  -- Bytes captured after the answer to them must not be held against that answer, nor it against them.
+  local belated = half.acknowledged and half.acknowledged ~= sequence
+    and ahead(half.acknowledged, sequence + #bytes - #chunk) > 0
+  half.next = (sequence + #bytes + lacking) % WRAP
   if chunk ~= "" then
+    if belated then self:deliver(half, "out_of_turn") end
     self:deliver(half, "feed", chunk, frame, time)
+    if belated then self:deliver(half, "out_of_turn") end
     if self.held then self:probe(half, chunk) end
   end
   if lacking > 0 then self:lose(half) end
-  return #bytes - #chunk
+end
+
+-- Take the early segments whose turn has come, or before which nothing more is to be expected.
+function Connection:release(half, time, all)
+  local early = half.early
+  while early and early[1] do
+    local first = early[1]
+    local awaited = ahead(first.sequence, half.next) > 0 and ahead(first.sequence, half.acknowledged) > 0
+      and time - first.time < limits.retransmission_wait and #early <= MOST_EARLY_SEGMENTS
+    if awaited and not all then return end
+    table.remove(early, 1)
+    self:take(half, first.sequence, first.bytes, first.lacking, first.frame, first.time)
+  end
+  half.early = nil
+end
+
+function Connection:acknowledge(half, acknowledged, time)
+  local peer = half.peer
+  if acknowledged == peer.next and not peer.early then
+    peer.acknowledged = acknowledged
+  elseif not peer.acknowledged or ahead(acknowledged, peer.acknowledged) > 0 then
+    peer.acknowledged = acknowledged
+    self:release(peer, time)
+  end
+  -- The sender may be acting on what the capture has not shown.
+  if acknowledged ~= peer.next and is_behind(peer) then self:deliver(peer, "unseen") end
+end
+
+function Connection:receive(half, sequence, bytes, lacking, frame, time)
+  half.next = half.next or sequence
+  -- Without the peer's acknowledgements, nothing would tell that a hole is there to stay.
+  if sequence == half.next and not half.early or not half.acknowledged then
+    return self:take(half, sequence, bytes, lacking, frame, time)
+  end
+  local early = half.early or {}
+  local place = #early + 1
+  while place > 1 and ahead(early[place - 1].sequence, sequence) > 0 do place = place - 1 end
+  table.insert(early, place, { sequence = sequence, bytes = bytes, lacking = lacking, frame = frame, time = time })
+  half.early = early
+  self:release(half, time)
 end
 
 -- The first close or reset ends the wait for the rest of a message.
 function Connection:close(half, sequence, reset, time)
+  self:release(half.peer, time, reset)
+  self:release(half, time, true)
   if not self.conversation then return self:give_up() end
   if self.closed then return end
   self.closed = true
-  if half.next and ahead(sequence, half.next) > 0 then self:lose(half) end
   for _, each in ipairs({ half, half.peer }) do
     local framer = each.framer
     local overdue = time - (framer.time or time) >= limits.message_wait
-    local is_whole = not each.missed or ahead(each.missed, each.next) <= 0
-    if is_whole then framer:flush(each == half and not reset or overdue) end
+    local is_cut_short = each == half and half.next and ahead(sequence, half.next) > 0
+    if not (is_cut_short or each.early or is_behind(each)) then framer:flush(each == half and not reset or overdue) end
   end
 end
 
@@ -562,11 +643,20 @@ end
 local Conversation = tables.class()
 
 function Conversation.new(protocol, class)
-  return setmetatable({
-    protocol = protocol, messages = 0, taken = {}, passwords = {}, state = "before", identity = {},
+  local self = setmetatable({
+    protocol = protocol, messages = 0, passwords = {}, state = "before", identity = {},
     -- Requests whose replies may be lost are `adrift`: they are paired only byte for byte.
     pending = Pending.new(), adrift = Pending.new(), orders = OrderBook.new(),
   }, class or Conversation)
+  self:take_reading()
+  return self
+end
+
+-- The messages since this was last asked.
+function Conversation:take_reading()
+  local reading = self.taken
+  self.taken = { nil, conversation = self }
+  return reading
 end
 
 function Conversation:await(key, request, time)
@@ -735,6 +825,10 @@ return function(layout, names)
       froms[#froms + 1], tos[#tos + 1] = field.from, field.to
     end
   end
+  if #froms <= 1 then
+    local from, to = froms[1] or 1, tos[1] or 0
+    return function(data) return sub(data, from, to) end
+  end
   return function(data)
     for index = 1, #froms do pieces[index] = sub(data, froms[index], tos[index]) end
     return concat(pieces)
@@ -745,7 +839,7 @@ end
 ------------------------------------------------------------------------------------------------------------------------
 function define.display()
 -- Show what a packet completed. Everything is decided on the first pass and kept as a `reading`:
--- a list of messages, with the protocol and the size of the bytes that they were read from.
+-- a list of messages, with their conversation.
 
 local draw = require("tree")
 local registry = require("registry")
@@ -758,13 +852,13 @@ local LABELS = { nnf = "NNF", iml = "IML", ibbs = "iBBS" }
 
 local display = {}
 
--- Note where each message lies among the bytes that Wireshark will hand over again.
--- `start` is the stream position of the first of those, for the messages of `side`.
-function display.locate(reading, side, start)
+-- Note where in the packet's payload each message lies, if it lies there whole.
+function display.locate(reading, payload)
+  local from = 1
   for index = 1, #reading do
     local message = reading[index]
-    local offset = message.position - start
-    message.position, message.size = message.sender == side and offset >= 0 and offset, #message.data
+    local first, last = payload:find(message.data, from, true)
+    if first then message.position, from = first - 1, last + 1 end
   end
 end
 
@@ -776,20 +870,33 @@ end
 local dissectors = tables.memo(Dissector.get)
 
 local function wants_fields(tree, prefix)
-  return tree:referenced(dissectors[prefix]) or tree:referenced(own.from) or tree:referenced(own.name)
-    or tree:referenced(own.message) or tree:referenced(own.as_sent) or tree:referenced(own.completed_in)
+  local referenced = tree.referenced
+  return referenced(tree, dissectors[prefix]) or referenced(tree, own.from) or referenced(tree, own.name)
+    or referenced(tree, own.message) or referenced(tree, own.as_sent) or referenced(tree, own.completed_in)
 end
 
-function display.show(reading, tvb, pinfo, tree, frame)
-  local prefix, line = reading.protocol.prefix, nil
+-- The bytes of a message that came in several packets, and where it starts in them.
+local function reassembled(message, handed)
+  local first = handed and handed:raw():find(message.data, 1, true)
+  if first then return handed, first - 1 end
+  return ByteArray.new(message.data, true):tvb("Reassembled " .. LABELS[message.layout.protocol.prefix]), 0
+end
+
+-- `get_payload` gives the packet's own bytes, and `handed` is what Wireshark has reassembled.
+function display.show(reading, pinfo, tree, frame, get_payload, handed)
+  local prefix, line, payload = reading.conversation.protocol.prefix, nil, nil
   local shown = reading[1] and wants_fields(tree, prefix)
   for index = 1, #reading do
     local message = reading[index]
-    local start = message.position
-    message.data = message.data or tvb:raw(start, message.size)
-    if shown or message.findings then
-      local source = start and tvb or ByteArray.new(message.data, true):tvb("Reassembled " .. LABELS[prefix])
-      draw(tree, source, start or 0, message, frame, shown)
+    local start, drawn = message.position, shown or message.findings
+    if start and (drawn or not message.data) then
+      payload = payload or get_payload()
+      message.data = message.data or payload:raw(start, message.size)
+    end
+    if drawn then
+      local source = payload
+      if not start then source, start = reassembled(message, handed) end
+      draw(tree, source, start, message, frame, shown)
     end
     if index <= MOST_SUMMARIES or message.findings and #line < 1000 then
       line = line and line .. " | " .. summary(message) or summary(message)
@@ -800,11 +907,11 @@ function display.show(reading, tvb, pinfo, tree, frame)
   local columns = pinfo.cols
   columns.protocol = LABELS[prefix]
   if #reading > MOST_SUMMARIES then line = ("%d messages: %s"):format(#reading, line) end
-  if line then
-    columns.info = line
-  elseif not reading.resume_at then
-    tree:add(registry.protos[prefix], tvb()):append_text(", no whole message")
-  end
+  if line then columns.info = line end
+end
+
+function display.show_fragment(reading, tvb, tree)
+  tree:add(registry.protos[reading.conversation.protocol.prefix], tvb()):append_text(", no whole message")
 end
 
 return display
@@ -882,10 +989,11 @@ local function is_right_when_reversed(message, fault, checker)
   if spelled and type(value) ~= "number" then return false end
   -- Nearly any eight bytes are within a range, but a round amount reversed is next to nothing.
   if fault.holds[1] == "within" and data:byte(field.from) ~= 0 then return false end
-  for _, other in ipairs(checker:faults(data:sub(1, field.offset) .. reversed .. data:sub(field.to + 1)) or {}) do
+  local mended = data:sub(1, field.offset) .. reversed .. data:sub(field.to + 1)
+  for _, other in ipairs(checker:faults(mended) or {}) do
     if other.field == field then return false end
   end
-  return fault.test(checker.raws)
+  return checker:holds(fault, mended)
 end
 
 function findings.report_field_faults(message)
@@ -918,7 +1026,7 @@ local Framer = tables.class()
 
 function Framer.pair(class, conversation)
   local function framer(side, follow)
-    return setmetatable({ conversation = conversation, side = side, follower = follow, buffer = "", fed = 0 }, class)
+    return setmetatable({ conversation = conversation, side = side, follower = follow, buffer = "" }, class)
   end
   local client, exchange = framer("client", conversation.request), framer("exchange", conversation.reply)
   client.peer, exchange.peer = exchange, client
@@ -926,15 +1034,19 @@ function Framer.pair(class, conversation)
 end
 
 function Framer:feed(chunk, frame, time)
-  self.buffer = self.buffer == "" and chunk or self.buffer .. chunk
-  self.fed, self.frame, self.time = self.fed + #chunk, frame, time
+  -- A message is complete only with the last of its packets to arrive.
+  local is_early = self.buffer ~= "" and frame < self.frame
+  if not is_early then self.frame, self.time = frame, time end
+  local buffer = self.buffer == "" and chunk or self.buffer .. chunk
+  self.buffer = buffer
   self:cut()
+  if is_early and #self.buffer < #buffer then self.frame, self.time = frame, time end
 end
 
 -- Take the buffer's first bytes, and drop the `ending` that follows them.
 function Framer:consume(size, ending)
   local buffer = self.buffer
-  self.position, self.buffer = self.fed - #buffer, buffer:sub(size + ending + 1)
+  self.buffer = buffer:sub(size + ending + 1)
   return size == #buffer and buffer or buffer:sub(1, size)
 end
 
@@ -949,6 +1061,12 @@ end
 -- Bytes were sent that the capture has not shown, at least not yet.
 function Framer:unseen()
   self.conversation:lost(self.side)
+end
+
+-- The capture has the two directions in the wrong order here.
+function Framer:out_of_turn()
+  self:unseen()
+  self.peer:unseen()
 end
 
 function Framer:gap()
@@ -1117,7 +1235,7 @@ function define.line_framer()
 --   download:   the last download's records, by which a codeless one is known after a gap
 --   unended:    the layout of a message that was taken before its newline came
 --   faulty:     the last line, if it was faulty: what follows may be more of the same fault
--- The conversation is `undecided` while it has shown nothing but the heartbeats that both share.
+-- While a conversation has shown nothing but the heartbeats that both share, `undecided` lists them.
 
 local Conversation = require("conversation")
 local Framer = require("framer")
@@ -1149,7 +1267,7 @@ local LineFramer = tables.class(Framer)
 
 function LineFramer.start(protocol, named)
   local conversation = Conversation.new(protocol)
-  conversation.undecided = not named
+  conversation.undecided = not named and {} or nil
   return Framer.pair(LineFramer, conversation)
 end
 
@@ -1241,6 +1359,7 @@ function LineFramer:take(size, ending, is_record)
   end
   if layout and self.peer.buffer ~= "" then self.peer:overtaken(layout) end
   local message = read_piece(self, layout, piece)
+  if conversation.undecided then table.insert(conversation.undecided, message) end
   if self.record then message.continues = true end
   self.record = is_record and layout or nil
   self.download = self.record or self.download
@@ -1252,10 +1371,15 @@ end
 function LineFramer:decide_protocol(piece)
   local known = self:catalogue():nearest(piece)
   if known and known.role == "heartbeat" then return end
-  self.conversation.undecided = false
+  local conversation = self.conversation
   for _, protocol in ipairs(BOTH) do
-    if not self:fitting(piece) and catalogue.of[protocol]:fitting(piece) then self.conversation.protocol = protocol end
+    if not self:fitting(piece) and catalogue.of[protocol]:fitting(piece) then conversation.protocol = protocol end
   end
+  for _, heartbeat in ipairs(conversation.undecided) do
+    local layout = conversation.protocol.by_code[heartbeat.layout.code]
+    heartbeat.layout = layout.sender == heartbeat.layout.sender and layout or turned_round[layout]
+  end
+  conversation.undecided = nil
 end
 
 -- Resume at a line or record of a known code and width.
@@ -1534,9 +1658,8 @@ function exwire.init()
   http.reset()
 end
 
-function exwire.dissector(tvb, pinfo, tree)
-  tcp.watch(tvb, pinfo, tree)
-  http.label(pinfo, tree)
+function exwire.dissector(_, pinfo, tree)
+  if not tcp.watch(pinfo, tree) then http.label(pinfo, tree) end
   return 0
 end
 
@@ -1697,7 +1820,7 @@ end
 
 local BLOCKS = [[
   local bits, unpack, text = ...
-  local byte, band, bor, bxor, rol = string.byte, bits.band, bits.bor, bits.bxor, bits.lrotate or bits.rol
+  local byte, band, bor, bxor, rol = string.byte, bits.band, bits.bor, bits.bxor, bits.rol or bits.lrotate
   local h0, h1, h2, h3 = 0x67452301, 0xEFCDAB89, 0x98BADCFE, 0x10325476
   for at = 1, #text, 64 do
     local r0, r1, r2, r3 = h0, h1, h2, h3
@@ -1710,7 +1833,8 @@ local BLOCKS = [[
 
 local unpack = string.unpack or Struct and Struct.unpack
 local dialect = load("return 1 & 1") and WITH_OPERATORS or WITH_CALLS
-local bits = dialect == WITH_CALLS and (bit32 or bit) or {}
+-- Of the two libraries that Wireshark 4.0 has, `bit` is the faster.
+local bits = dialect == WITH_CALLS and (bit or bit32) or {}
 local hash_blocks = assert(load(BLOCKS:format(block_source(dialect, unpack)), "=md5"))
 
 local char, floor = string.char, math.floor
@@ -1743,13 +1867,15 @@ local sub = string.sub
 
 local Message = tables.class()
 
--- `source` says where the bytes came from: its side, frame, time and position in the stream.
+-- `source` says where the bytes came from: its conversation, side and frame.
 function Message.new(source, layout, data)
   local conversation = source.conversation
   conversation.messages = conversation.messages + 1
   local self = setmetatable({
     conversation = conversation, number = conversation.messages, sender = source.side, layout = layout,
-    data = data, frame = source.frame, position = source.position,
+    data = data, frame = source.frame, position = false, size = #data,
+    -- Named so that the table need not grow.
+    request = nil, latency = nil, answer = nil, awaited_since = nil,
   }, Message)
   local taken = conversation.taken
   taken[#taken + 1] = self
@@ -1878,7 +2004,6 @@ local function read_line(source, records)
       if not layout then return record:sub(1, catalogue.CODE_SIZE):find("^%d+$") end
       if not message.trusted then findings.report_field_faults(message) end
     end
-    source.position = source.position + #record + #catalogue.SEPARATOR
   end
   return true
 end
@@ -1886,11 +2011,10 @@ end
 -- With `cut`, the capture lacks the end of the datagram.
 function multicast.read(conversation, payload, cut, frame)
   local source = { conversation = conversation, side = "exchange", frame = frame }
-  local lines, position = catalogue.split(payload, "\n"), 0
+  local lines = catalogue.split(payload, "\n")
   for index, line in ipairs(lines) do
     local records = catalogue.split(line:gsub("\r$", ""), catalogue.SEPARATOR)
     if cut and index == #lines then table.remove(records) end
-    source.position, position = position, position + #line + 1
     if not read_line(source, records) then return end
   end
 end
@@ -2208,7 +2332,7 @@ function NnfFramer:flush(sender_done)
   end
   local layout = header_at(buffer, PREFIX_SIZE)
   local message = Message.new(self, layout or NNF.unknown, self:consume(#buffer, 0))
-  message:distrust(math.min(#buffer, layout and HEADER_SIZE or SEQUENCE.to))
+  message:distrust(math.min(#buffer, layout and HEADER_SIZE or SEQUENCE.offset))
   message.unverified = true
   message:report(faults.unfinished(message))
   self:follow(message)
@@ -2316,7 +2440,7 @@ end
 function NnfFramer:identify(data, evidence, prefix, swapped)
   if self.opaque or evidence == "none" or prefix ~= PREFIX_SIZE or tables.contains(swapped, "code") then
     local message = Message.new(self, self.opaque or header_at(data, prefix, swapped[1]) or NNF.unknown, data)
-    message.trusted, message.suspect = prefix > 0 and evidence ~= "none" and PREFIX_SIZE or SEQUENCE.to, true
+    message.trusted, message.suspect = prefix > 0 and evidence ~= "none" and PREFIX_SIZE or SEQUENCE.offset, true
     return message
   end
   local layout, unknown = frames.layout_of(data, self.side)
@@ -2363,7 +2487,8 @@ frames.CODE_AT, frames.LENGTH_AT = header.code.offset - PREFIX_SIZE, header.mess
 local ERROR_AT = header.error_code.offset - PREFIX_SIZE
 
 function frames.sequence_of(frame)
-  return numbers.unsigned(frame:sub(frames.SEQUENCE.from, frames.SEQUENCE.to))
+  local b1, b2, b3, b4 = frame:byte(frames.SEQUENCE.from, frames.SEQUENCE.to)
+  return b4 and ((b1 * 256 + b2) * 256 + b3) * 256 + b4 or numbers.unsigned(frame:sub(frames.SEQUENCE.from))
 end
 
 -- Recognising, measuring and judging a frame all ask for the same digest.
@@ -2918,7 +3043,10 @@ function numbers.short_at(data, offset, little_endian)
   return little_endian and low * 256 + high or high * 256 + low
 end
 
+local unpack = string.unpack or Struct and Struct.unpack
+
 function numbers.double(raw)
+  if unpack then return (unpack(">d", raw)) end
   local b1, b2, b3, b4, b5, b6, b7, b8 = byte(raw, 1, 8)
   local sign, exponent = b1 >= 128 and -1 or 1, b1 % 128 * 16 + floor(b2 / 16)
   local fraction = (((((b2 % 16 * 256 + b3) * 256 + b4) * 256 + b5) * 256 + b6) * 256 + b7) * 256 + b8
@@ -3208,6 +3336,9 @@ local numbers = require("numbers")
 local find, double = string.find, numbers.double
 
 local REMEMBERED_SPELLINGS = 256
+-- One word or two, then blanks. The frontier keeps a failure from backtracking.
+local PLAIN_TEXT = "^[A-Z0-9]*%f[ \0] ?[A-Z0-9]* *$"
+local PLAIN_CHARACTERS = " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 
 -- Each makes a test of the field at a place. A predicate is { kind, field name, arguments... }.
 local on_field = {}
@@ -3260,11 +3391,22 @@ function on_field.shape(place, field, predicate)
   end
 end
 
+-- Several alphabets are asked of one text in a row, and nearly every text fits them all.
+local last_plain
+
 function on_field.only(place, field, predicate)
   local ranges = ""
   for _, range in ipairs(predicate[3]) do ranges = ranges .. string.char(range[1], ("-"):byte(), range[2]) end
   local pattern, is_empty = "^[" .. ranges .. "]*$", on_field.empty(place, field)
-  return function(raws) return is_empty(raws) or find(raws[place], pattern) end
+  local allows_plain = find(PLAIN_CHARACTERS, pattern)
+  return function(raws)
+    local raw = raws[place]
+    if allows_plain and (raw == last_plain or find(raw, PLAIN_TEXT)) then
+      last_plain = raw
+      return true
+    end
+    return is_empty(raws) or find(raw, pattern)
+  end
 end
 
 function on_field.well_formed(place, field)
@@ -3708,13 +3850,16 @@ local tables = require("tables")
 local text = require("text")
 
 local sub = string.sub
-local LONGEST_VALUE = 60
+local LONGEST_VALUE, REMEMBERED_VALUES = 60, 1024
 -- A value of these says what it is without its name.
 local SELF_EVIDENT = { symbol = true, series = true, scheme_code = true, buy_sell = true, category = true }
 
 local summary_fields = tables.memo(function(layout)
   local fields = {}
-  for _, name in ipairs(layout.protocol.summary) do fields[#fields + 1] = layout.by_name[name] end
+  for _, name in ipairs(layout.protocol.summary) do
+    local field = layout.by_name[name]
+    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0 })
+  end
   return fields
 end)
 
@@ -3723,6 +3868,13 @@ local function worded(field, spelled, value)
   local shown = Message.label(field, spelled) or text.printable(spelled)
   if #shown > LONGEST_VALUE then shown = sub(shown, 1, LONGEST_VALUE):gsub("[\128-\255]+$", "") .. "..." end
   return SELF_EVIDENT[field.name] and " " .. shown or " " .. field.name .. "=" .. shown
+end
+
+-- Most values have been seen before.
+local function remember(field, raw)
+  local words = worded(field, field.codec.decode(raw))
+  if field.count < REMEMBERED_VALUES then field.words[raw], field.count = words, field.count + 1 end
+  return words
 end
 
 local titles = tables.memo(function(layout)
@@ -3742,9 +3894,7 @@ return function(message)
     if stand_in then
       line = line .. worded(field, stand_in)
     else
-      -- Most values are those of the message before.
-      if raw ~= field.last_raw then field.last_raw, field.last_words = raw, worded(field, field.codec.decode(raw)) end
-      line = line .. field.last_words
+      line = line .. (field.words[raw] or remember(field, raw))
     end
   end
   if not message.findings then return line end
@@ -3801,9 +3951,9 @@ end
 
 ------------------------------------------------------------------------------------------------------------------------
 function define.tcp()
--- Feed Wireshark's TCP segments to their connections, and show the messages that they complete.
--- Wireshark is asked to reassemble, but which bytes are new is worked out here from the sequence
--- numbers, so that a retransmission, a gap or a preference cannot make a fault appear.
+-- Feed each TCP segment to its connection once, and show the messages that it completes.
+-- The bytes are taken from the segment itself and not from Wireshark's reassembly, which withholds
+-- what it takes for a retransmission. So no preference of TCP's can make a fault appear.
 
 local Connection = require("connection")
 local display = require("display")
@@ -3811,134 +3961,145 @@ local numbers = require("numbers")
 local protocols = require("protocols")
 local registry = require("registry")
 
-local FIN, SYN, RST, ACK = 1, 2, 4, 16
-local stream_field, flags_field = Field.new("tcp.stream"), Field.new("tcp.flags")
-local sequence_field, ack_field = Field.new("tcp.seq_raw"), Field.new("tcp.ack_raw")
-local length_field = Field.new("tcp.len")
+local byte, floor = string.byte, math.floor
+local FIN, SYN, RST, PSH, ACK = 1, 2, 4, 8, 16
+local stream_field, length_field = Field.new("tcp.stream"), Field.new("tcp.len")
+-- Each field that is asked of Wireshark costs as much as reading the whole header here.
+local port_field = Field.new("tcp.srcport")
+local HEADER_SIZE = 20
 
-local connections, histories
--- By frame: the readings of its payload, linked by `other`, and the messages that its close completed.
-local readings, closings
+local connections, histories, readings
+-- The last frame read, and the frame whose reading a dissector has just shown.
+local last_read, just_shown
 
 local tcp = {}
 
 function tcp.reset()
-  connections, histories, readings, closings = {}, {}, {}, {}
+  connections, histories, readings, last_read, just_shown = {}, {}, {}, nil, nil
 end
 
 -- In a tunnel there is more than one TCP header.
 local function innermost(first, second, ...)
   if second then return innermost(second, ...) end
-  return first and first.value
+  return first
 end
 
-local function connection_and_half(pinfo)
-  local stream = innermost(stream_field())
-  if not stream or pinfo.in_error_pkt then return nil end
-  local connection, port = connections[stream], pinfo.src_port
+-- The bytes that hold the segment, where its payload starts in them, how many follow, and its header.
+local function find_segment()
+  local port = innermost(port_field())
+  local source, start = port.source, port.offset
+  local available = source:len() - start
+  if available < HEADER_SIZE then return nil end
+  local header = source:raw(start, HEADER_SIZE)
+  local header_size = floor(byte(header, 13) / 16) * 4
+  if header_size >= HEADER_SIZE then return source, start + header_size, available - header_size, header end
+end
+
+local function payload_tvb()
+  local source, start = find_segment()
+  return source(start):tvb()
+end
+
+local function connection_of(stream, pinfo)
+  local connection = connections[stream]
   if not connection then
-    local source = { address = tostring(pinfo.src), port = port }
+    local source = { address = tostring(pinfo.src), port = pinfo.src_port }
     connection = Connection.new(source, { address = tostring(pinfo.dst), port = pinfo.dst_port }, histories)
     connections[stream] = connection
   end
-  local first = connection[1]
+  return connection
+end
+
+local function sending_half(connection, header, pinfo)
+  local first, port = connection[1], numbers.short_at(header, 0)
   local is_first = port == first.port and (port ~= first.peer.port or tostring(pinfo.src) == first.address)
-  return connection, is_first and first or first.peer
+  return is_first and first or first.peer
 end
 
-local function take_messages(conversation)
-  local reading = conversation.taken
-  conversation.taken, reading.protocol = {}, conversation.protocol
-  return reading
-end
-
--- Wireshark puts the bytes that it was asked to keep before those of the segment.
-local function start_of(bytes, half)
-  local kept = half.kept
-  if kept and #bytes > #kept and #bytes ~= innermost(length_field()) and bytes:sub(1, #kept) == kept then
-    return (half.next - #kept) % 4294967296
+local function follow_segment(connection, half, header, bytes, size, frame, time)
+  local s1, s2, s3, s4, a1, a2, a3, a4, _, flags = byte(header, 5, 14)
+  local sequence = ((s1 * 256 + s2) * 256 + s3) * 256 + s4
+  local acknowledged = flags % (2 * ACK) >= ACK and ((a1 * 256 + a2) * 256 + a3) * 256 + a4
+  local opens, resets = flags % RST >= SYN, flags % PSH >= RST
+  if opens then
+    sequence = connection:handshake(half, sequence, acknowledged)
+  elseif acknowledged then
+    connection:acknowledge(half, acknowledged, time)
   end
-  return innermost(sequence_field())
-end
-
--- Ask for the rest of a message, unless Wireshark would then hand over the finished ones again.
-local function keep_unfinished(reading, half, seen_before, pinfo)
-  local framer = half.framer
-  local offset = reading.size - #framer.buffer
-  half.kept = nil
-  if framer.buffer ~= "" and not framer.searching and pinfo.can_desegment > 0
-    and (offset == 0 and not reading[1] or offset > seen_before) then
-    half.kept, reading.resume_at = framer.buffer, offset
+  -- A reset's payload is a diagnostic.
+  if size > 0 and connection.offered and not resets then
+    connection:receive(half, sequence, bytes, size - #bytes, frame, time)
   end
+  if resets or flags % SYN == FIN then connection:close(half, sequence + size, resets, time) end
 end
 
-local function read(tvb, pinfo, frame, named)
-  local connection, half = connection_and_half(pinfo)
-  if not connection then return nil end
+-- `offered` is whether Wireshark handed the segment over, and `named` the protocol if the user chose it.
+local function read(pinfo, frame, offered, named)
+  last_read = frame
+  -- A header quoted by ICMP has no length.
+  local length, stream = innermost(length_field()), innermost(stream_field())
+  if not (length and stream) then return nil end
+  local connection = connection_of(stream(), pinfo)
+  if connection.foreign and not named then return nil end
+  local source, start, available, header = find_segment()
+  if not source then return nil end
+  local half, size = sending_half(connection, header, pinfo), length()
+  if offered then connection.offered = true end
   if named and not connection.conversation then
-    local client = connection.opener or pinfo.match_uint == half.port and half.peer or half
-    connection:adopt(protocols[named], client, true)
+    connection:adopt(protocols[named], connection.opener or pinfo.match_uint == half.port and half.peer or half, true)
   end
-  -- Each of the three heuristics is offered the same bytes.
-  if connection.foreign or connection.refused == frame then return nil end
-  local bytes, acknowledged = tvb:raw(), innermost(ack_field())
-  if acknowledged then connection:acknowledge(half, acknowledged) end
-  local seen_before = connection:receive(
-    half, start_of(bytes, half), bytes, tvb:reported_len() - #bytes, frame, pinfo.rel_ts)
+  local captured = size < available and size or available
+  local bytes = captured > 0 and source:raw(start, captured) or ""
+  follow_segment(connection, half, header, bytes, size, frame, pinfo.rel_ts)
   local conversation = connection.conversation
-  if not conversation then
-    connection.refused = frame
-    return nil
-  end
-  local reading = take_messages(conversation)
-  reading.size, reading.other, readings[frame] = #bytes, readings[frame], reading
-  display.locate(reading, half.framer.side, half.framer.fed - #bytes)
-  keep_unfinished(reading, half, seen_before, pinfo)
-  if not (connection.bound or conversation.undecided) then
+  if not conversation or bytes == "" and not conversation.taken[1] then return nil end
+  local reading = conversation:take_reading()
+  readings[frame] = reading
+  display.locate(reading, bytes)
+  local framer = half.framer
+  if framer.buffer ~= "" and not (framer.searching or half.early) then reading.unfinished = #framer.buffer end
+  if offered and not (connection.bound or conversation.undecided) then
     connection.bound, pinfo.conversation = true, registry.protos[conversation.protocol.prefix]
   end
   return reading
 end
 
-local function earlier_reading(frame, size)
-  local reading = readings[frame]
-  while reading and reading.size ~= size do reading = reading.other end
-  return reading
+-- Wireshark then links the segments of a message, and exports them together.
+local function ask_for_the_rest(reading, size, pinfo)
+  if reading.unfinished > size or pinfo.can_desegment == 0 then return false end
+  pinfo.desegment_offset, pinfo.desegment_len = size - reading.unfinished, DESEGMENT_ONE_MORE_SEGMENT
+  return true
 end
 
 -- Returns the number of bytes claimed. A heuristic claims only what is of its own protocol.
 function tcp.dissect(prefix, tvb, pinfo, tree, is_heuristic)
-  local frame, size, reading = pinfo.number, tvb:len(), nil
-  if pinfo.visited or is_heuristic then reading = earlier_reading(frame, size) end
-  if not reading and not pinfo.visited then reading = read(tvb, pinfo, frame, not is_heuristic and prefix) end
-  if not reading or is_heuristic and reading.protocol.prefix ~= prefix then return 0 end
-  display.show(reading, tvb, pinfo, tree, frame)
-  if reading.resume_at and pinfo.can_desegment > 0 then
-    pinfo.desegment_offset, pinfo.desegment_len = reading.resume_at, DESEGMENT_ONE_MORE_SEGMENT
+  local frame = pinfo.number
+  local reading = readings[frame]
+  if not reading and frame ~= last_read and not pinfo.visited then
+    reading = read(pinfo, frame, true, not is_heuristic and prefix)
+  end
+  if not reading or is_heuristic and reading.conversation.protocol.prefix ~= prefix then return 0 end
+  local size = tvb:len()
+  if just_shown == frame then return size end
+  just_shown = frame
+  display.show(reading, pinfo, tree, frame, payload_tvb, tvb)
+  if not (reading.unfinished and ask_for_the_rest(reading, size, pinfo) or reading[1]) then
+    display.show_fragment(reading, tvb, tree)
   end
   return size
 end
 
-local function follow_flags(flags, pinfo)
-  local connection, half = connection_and_half(pinfo)
-  if not connection then return end
-  local sequence, acknowledged = innermost(sequence_field()), numbers.has_bit(flags, ACK) and innermost(ack_field())
-  if numbers.has_bit(flags, SYN) then return connection:handshake(half, sequence, acknowledged) end
-  if acknowledged then connection:acknowledge(half, acknowledged) end
-  connection:close(half, sequence + innermost(length_field()), numbers.has_bit(flags, RST), pinfo.rel_ts)
-  if connection.conversation and connection.conversation.taken[1] then
-    closings[pinfo.number] = take_messages(connection.conversation)
-    display.locate(closings[pinfo.number], nil, 0)
+-- After each packet, for the segments that no dissector is handed: those without data, and those
+-- out of order. Returns whether the packet is one of ours.
+function tcp.watch(pinfo, tree)
+  local frame = pinfo.number
+  if just_shown == frame then
+    just_shown = nil
+    return true
   end
-end
-
--- No dissector is handed a segment without data, so the handshake and the close are watched for
--- after each packet.
-function tcp.watch(tvb, pinfo, tree)
-  local flags = innermost(flags_field())
-  if not flags or flags % (2 * RST) < FIN then return end
-  if not pinfo.visited then follow_flags(flags, pinfo) end
-  if closings[pinfo.number] then display.show(closings[pinfo.number], tvb, pinfo, tree, pinfo.number) end
+  local reading = readings[frame] or frame ~= last_read and not pinfo.visited and read(pinfo, frame)
+  if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
+  return reading
 end
 
 return tcp
@@ -4189,11 +4350,9 @@ local function read(tvb, pinfo, named)
     if not (named or has_code and multicast.is_ours(tvb:raw(), is_group(destination))) then return nil end
     conversations[key] = multicast.start()
   end
-  local conversation = conversations[key]
-  local reading = { protocol = conversation.protocol }
-  conversation.taken = reading
-  multicast.read(conversation, tvb:raw(), tvb:reported_len() > tvb:len(), pinfo.number)
-  display.locate(reading, "exchange", 0)
+  multicast.read(conversations[key], tvb:raw(), tvb:reported_len() > tvb:len(), pinfo.number)
+  local reading = conversations[key]:take_reading()
+  display.locate(reading, tvb:raw())
   return reading
 end
 
@@ -4201,7 +4360,8 @@ function udp.dissect(tvb, pinfo, tree, is_heuristic)
   local frame = pinfo.number
   if not pinfo.visited then readings[frame] = read(tvb, pinfo, not is_heuristic) end
   if not readings[frame] then return 0 end
-  display.show(readings[frame], tvb, pinfo, tree, frame)
+  display.show(readings[frame], pinfo, tree, frame, function() return tvb end)
+  if not readings[frame][1] then display.show_fragment(readings[frame], tvb, tree) end
   return tvb:len()
 end
 
@@ -4215,7 +4375,9 @@ function define.description()
 return {
   version = "0.1.0", hidden = "********",
   months = { "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC" },
-  limits = { line_bytes = 4096, probe_bytes = 16384, pending_requests = 10000, message_wait = 2.0 },
+  limits = {
+    line_bytes = 4096, probe_bytes = 16384, pending_requests = 10000, message_wait = 2.0, retransmission_wait = 30.0,
+  },
   settings = {
     ["nnf.amount-unit"] = {
       values = { "either", "rupees", "paise" },
@@ -8149,7 +8311,8 @@ return {
     },
     ["occupation value"] = {
       rule = "field.value", holds = { "one_of", "occupation", 1, 2, 3, 4, 5, 6, 7, 8 },
-      expected = "1 (business), 2 (service), 3 (professional), 4 (agriculture), 5 (retired), 6 (housewife), 7 (student) or 8 (other)",
+      expected = "1 (business), 2 (service), 3 (professional), 4 (agriculture), 5 (retired), 6 (housewife), 7 \z
+        (student) or 8 (other)",
       predicts = 16464,
     },
     ["tax_status value"] = {
@@ -8263,14 +8426,14 @@ return {
     },
     ["amount missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "amount" } }, when = "buy_sell",
-      expected = "filled in in a purchase", predicts = 16459,
+      expected = "filled in for a purchase", predicts = 16459,
     },
     ["quantity unexpected"] = {
       rule = "field.unexpected", holds = { "empty", "quantity" }, when = "buy_sell", expected = "zero in a purchase",
     },
     ["quantity missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "quantity" } }, when = "depository_settlement",
-      expected = "filled in in a depository redemption", predicts = 16462,
+      expected = "filled in for a depository redemption", predicts = 16462,
     },
     ["amount unexpected"] = {
       rule = "field.unexpected", holds = { "empty", "amount" }, when = "depository_settlement",
@@ -8308,11 +8471,11 @@ return {
     },
     ["depository_code missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "depository_code" } }, when = "depository_settlement#5",
-      expected = "filled in in a depository order", predicts = 16460,
+      expected = "filled in for a depository order", predicts = 16460,
     },
     ["depository_client_id missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "depository_client_id" } }, when = "depository_settlement#5",
-      expected = "filled in in a depository order", predicts = 16460,
+      expected = "filled in for a depository order", predicts = 16460,
     },
     ["depository_code value"] = {
       rule = "field.value", holds = { "one_of", "depository_code", "NSDL", "CDSL" }, when = "depository_settlement#5",
@@ -8361,39 +8524,39 @@ return {
     },
     ["folio_number missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "folio_number" } }, when = "depository_settlement#10",
-      expected = "filled in in an additional physical purchase", predicts = 16461,
+      expected = "filled in for an additional physical purchase", predicts = 16461,
     },
     ["folio_number missing#2"] = {
       rule = "field.missing", holds = { "not", { "empty", "folio_number" } }, when = "depository_settlement#4",
-      expected = "filled in in a physical redemption", predicts = 16461,
+      expected = "filled in for a physical redemption", predicts = 16461,
     },
     ["client_code_2 missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "client_code_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 58,
     },
     ["client_name_2 missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "client_name_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 58,
     },
     ["pan_2 missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "pan_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 58,
     },
     ["kyc_compliant_2 missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "kyc_compliant_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 58,
     },
     ["client_name_2 missing#2"] = {
       rule = "field.missing", holds = { "not", { "empty", "client_name_2" } }, when = "mode_of_holding#2",
-      expected = "filled in in a joint holding", predicts = 16464, once = 59,
+      expected = "filled in for a joint holding", predicts = 16464, once = 59,
     },
     ["pan_2 missing#2"] = {
       rule = "field.missing", holds = { "not", { "empty", "pan_2" } }, when = "mode_of_holding#2",
-      expected = "filled in in a joint holding", predicts = 16464, once = 59,
+      expected = "filled in for a joint holding", predicts = 16464, once = 59,
     },
     ["kyc_compliant_2 missing#2"] = {
       rule = "field.missing", holds = { "not", { "empty", "kyc_compliant_2" } }, when = "mode_of_holding#2",
-      expected = "filled in in a joint holding", predicts = 16464, once = 59,
+      expected = "filled in for a joint holding", predicts = 16464, once = 59,
     },
     ["client_code_2 conflict"] = {
       rule = "field.conflict", holds = { "not", { "repeats", "client_code_2", "client_code_1" } },
@@ -8545,7 +8708,8 @@ return {
         { "empty", "state" },
       },
       when = "depository_settlement#14",
-      expected = "one of AN, AP, AR, AS, BH, CG, CH, DL, GO, GU, HA, HP, JK, JM, KA, KE, MA, ME, MI, MN, MP, NA, ND, OR, PO, PU, RA, SI, TN, TR, UC, UP, WB, or empty in a physical purchase",
+      expected = "one of AN, AP, AR, AS, BH, CG, CH, DL, GO, GU, HA, HP, JK, JM, KA, KE, MA, ME, MI, MN, MP, NA, ND, \z
+        OR, PO, PU, RA, SI, TN, TR, UC, UP, WB, or empty in a physical purchase",
       predicts = 16464,
     },
     ["statement_mode value"] = {
@@ -8899,31 +9063,31 @@ return {
     },
     ["client_code_2 missing#2"] = {
       rule = "field.missing", holds = { "not", { "empty", "client_code_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 57,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 57,
     },
     ["client_name_2 missing#3"] = {
       rule = "field.missing", holds = { "not", { "empty", "client_name_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 57,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 57,
     },
     ["pan_2 missing#3"] = {
       rule = "field.missing", holds = { "not", { "empty", "pan_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 57,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 57,
     },
     ["kyc_compliant_2 missing#3"] = {
       rule = "field.missing", holds = { "not", { "empty", "kyc_compliant_2" } }, when = "mode_of_holding",
-      expected = "filled in in a joint physical holding", predicts = 16464, once = 57,
+      expected = "filled in for a joint physical holding", predicts = 16464, once = 57,
     },
     ["client_name_2 missing#4"] = {
       rule = "field.missing", holds = { "not", { "empty", "client_name_2" } }, when = "mode_of_holding#2",
-      expected = "filled in in a joint holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint holding", predicts = 16464, once = 58,
     },
     ["pan_2 missing#4"] = {
       rule = "field.missing", holds = { "not", { "empty", "pan_2" } }, when = "mode_of_holding#2",
-      expected = "filled in in a joint holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint holding", predicts = 16464, once = 58,
     },
     ["kyc_compliant_2 missing#4"] = {
       rule = "field.missing", holds = { "not", { "empty", "kyc_compliant_2" } }, when = "mode_of_holding#2",
-      expected = "filled in in a joint holding", predicts = 16464, once = 58,
+      expected = "filled in for a joint holding", predicts = 16464, once = 58,
     },
     ["client_code_2 unexpected#2"] = {
       rule = "field.unexpected", holds = { "empty", "client_code_2" }, when = "depository_settlement#5",
@@ -9680,7 +9844,7 @@ return {
     },
     ["folio_number missing#3"] = {
       rule = "field.missing", holds = { "not", { "empty", "folio_number" } }, when = "buy_sell#7",
-      expected = "filled in in an additional purchase",
+      expected = "filled in for an additional purchase",
     },
     ["purchase_type value#4"] = {
       rule = "field.value", holds = { "one_of", "purchase_type", "FRESH" }, when = "buy_sell#8",
@@ -9693,23 +9857,23 @@ return {
     },
     ["folio_number missing#4"] = {
       rule = "field.missing", holds = { "not", { "empty", "folio_number" } }, when = "buy_sell#8",
-      expected = "filled in in a redemption",
+      expected = "filled in for a redemption",
     },
     ["all_units missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "all_units" } }, when = "buy_sell#8",
-      expected = "filled in in a redemption",
+      expected = "filled in for a redemption",
     },
     ["bank_account missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "bank_account" } }, when = "buy_sell#8",
-      expected = "filled in in a redemption",
+      expected = "filled in for a redemption",
     },
     ["mobile missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "mobile" } }, when = "buy_sell#8",
-      expected = "filled in in a redemption",
+      expected = "filled in for a redemption",
     },
     ["email missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "email" } }, when = "buy_sell#8",
-      expected = "filled in in a redemption",
+      expected = "filled in for a redemption",
     },
     ["amount conflict#3"] = {
       rule = "field.conflict", holds = { "any", { "one_of", "amount", "0" }, { "empty", "amount" } },
@@ -10187,7 +10351,7 @@ return {
     },
     ["folio_number missing#5"] = {
       rule = "field.missing", holds = { "not", { "empty", "folio_number" } }, when = "depository",
-      expected = "filled in in a physical order",
+      expected = "filled in for a physical order",
     },
     ["units conflict#3"] = {
       rule = "field.conflict", holds = { "any", { "one_of", "units", "0" }, { "empty", "units" } }, when = "all_units",
@@ -10360,7 +10524,7 @@ return {
     },
     ["daily_end_date doubtful"] = {
       rule = "field.doubtful", holds = { "not", { "empty", "daily_end_date" } }, when = "frequency#2",
-      expected = "filled in in a daily SIP",
+      expected = "filled in for a daily SIP",
     },
     ["transaction_mode value#2"] = {
       rule = "field.value",
@@ -10661,7 +10825,7 @@ return {
       expected = "an IFSC: four letters, a 0, and six letters or digits, or blank",
     },
     ["depository missing#2"] = {
-      rule = "field.missing", holds = { "not", { "empty", "depository" } }, expected = "filled in in a demat bid",
+      rule = "field.missing", holds = { "not", { "empty", "depository" } }, expected = "filled in for a demat bid",
     },
     ["rate missing"] = {
       rule = "field.missing", holds = { "not", { "any", { "one_of", "rate", "0" }, { "empty", "rate" } } },
@@ -10732,7 +10896,7 @@ return {
     },
     ["bank_code missing#2"] = {
       rule = "field.missing", holds = { "not", { "empty", "bank_code" } }, when = "category#3",
-      expected = "filled in in a rights issue with ASBA",
+      expected = "filled in for a rights issue with ASBA",
     },
     ["symbol unprintable#2"] = {
       rule = "field.unprintable", holds = { "only", "symbol", { { 32, 126 } } }, expected = "printable",
@@ -10844,7 +11008,7 @@ return {
     },
     ["depository missing#3"] = {
       rule = "field.missing", holds = { "not", { "empty", "depository" } }, when = "holding_type",
-      expected = "filled in in a demat bid",
+      expected = "filled in for a demat bid",
     },
     ["dp_id unexpected#2"] = {
       rule = "field.unexpected", holds = { "any", { "one_of", "dp_id", "0" }, { "empty", "dp_id" } },
@@ -10895,7 +11059,7 @@ return {
     },
     ["applicant_name missing"] = {
       rule = "field.missing", holds = { "not", { "empty", "applicant_name" } }, when = "holding_type#4",
-      expected = "filled in in a physical bid",
+      expected = "filled in for a physical bid",
     },
     ["depository unexpected"] = {
       rule = "field.unexpected", holds = { "empty", "depository" }, when = "holding_type#4",

@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -23,9 +24,14 @@ _ESCAPES = {
 def lua(value: Data, indent: int = 0, used: int = 0) -> str:
     """A table goes on one line if it fits. Keys whose value is None or False are left out."""
     flat = _flat(value)
-    if isinstance(value, str | int | float | None) or indent + used + len(flat) < _WIDTH:
+    if isinstance(value, int | float | None) or indent + used + len(flat) < _WIDTH:
         return flat
     margin, lines = " " * (indent + 2), [""]
+    if isinstance(value, str):
+        pieces = textwrap.wrap(
+            flat, _WIDTH - indent - used - 4, break_long_words=False, break_on_hyphens=False
+        )
+        return f" \\z\n{margin}".join(pieces)
     entries = [f"{key}{lua(item, indent + 2, len(key))}," for key, item in _entries(value)]
     one_a_line = all(entry.endswith("},") for entry in entries)
     for entry in entries:

@@ -64,6 +64,7 @@ class _Tables:
                 "probe_bytes": _limits.PROBE_BYTES_PER_CONNECTION,
                 "pending_requests": _limits.PENDING_REQUESTS,
                 "message_wait": _limits.MESSAGE_WAIT / _limits.SECOND,
+                "retransmission_wait": _limits.RETRANSMISSION_WAIT / _limits.SECOND,
             },
             "settings": {
                 setting.name: {"values": setting.values, "about": setting.about}

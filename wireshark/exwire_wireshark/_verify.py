@@ -7,10 +7,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from exwire._analysis.finding import Finding
 from exwire._analysis.message import Message
+from exwire._analysis.session import Session
 from exwire._capture.sources import open_sources
 from exwire._description.codecs import Value, plain
 from exwire._options import Options
@@ -18,7 +21,7 @@ from exwire._run import Run
 from exwire_wireshark._bridge import open_capture
 from exwire_wireshark._scope import PROTOCOLS, is_covered
 
-_PREFIXES = {protocol.prefix for protocol in PROTOCOLS}
+_PREFIXES = sorted({protocol.prefix for protocol in PROTOCOLS})
 _LINKS = ("request_in", "response_in", "response_time", "checksum_calculated")
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(0x20), *range(0x7F, 0xA0))}
 _PARTS_OF_A_FINDING = ("rule", "text", "help", "blame", "field", "cause", "predicts")
@@ -35,21 +38,34 @@ class Difference(NamedTuple):
 class Comparison:
     messages: int = 0
     values: int = 0
-    findings: int = 0
+    #: By rule and cause.
+    findings: Counter[tuple[str, str | None]] = field(default_factory=Counter)
     differences: list[Difference] = field(default_factory=list)
 
 
-#: A message of tshark's: each value of each field, by the field's full name.
-_Shown = Mapping[str, list[str]]
+class _Read(NamedTuple):
+    message: Message
+    findings: list[Finding]
+
+
+class _Shown(NamedTuple):
+    """A message of tshark's."""
+
+    #: Each value of each field, by the field's full name.
+    values: Mapping[str, list[str]]
+    #: The bytes that each finding marks, in hexadecimal.
+    marks: list[str]
 
 
 def compare(
     path: Path, options: Options, *, two_pass: bool = True, reveal: bool = False, **arguments: Any
 ) -> Comparison:
     """`arguments` are those of `open_capture`."""
-    read = _read_by_exwire(path, options)
+    read = _read_by_exwire(path, options, two_pass=two_pass)
     preferences = {
-        name.replace("-", "_"): value for name, value in options.settings.items() if "nnf." in name
+        setting.name.replace("-", "_"): options.settings[setting.name]
+        for protocol in PROTOCOLS
+        for setting in protocol.settings
     }
     comparison = Comparison()
     shown: defaultdict[int, list[_Shown]] = defaultdict(list)
@@ -57,58 +73,75 @@ def compare(
         path,
         reveal=reveal,
         two_pass=two_pass,
-        display_filter=" or ".join(sorted(_PREFIXES)),
+        display_filter=" or ".join(_PREFIXES),
         override_prefs=preferences | arguments.pop("override_prefs", {}),
         decode_as={f"tcp.port=={port}": name for port, name in options.decode_as.items()} or None,
+        # pyshark's time goes by the number of fields that it is given.
+        custom_parameters=["-J", " ".join(["frame", *_PREFIXES])],
         keep_packets=False,
         **arguments,
     ) as capture:
         for packet in capture:
             for message in _messages_in(packet):
-                shown[int(message.get("exwire.completed_in", [packet.number])[0])].append(message)
+                shown[int(message.values.get("exwire.completed_in", [packet.number])[0])].append(message)
     for frame in sorted(read.keys() | shown.keys()):
         _compare_frame(comparison, frame, read.get(frame, []), shown[frame], reveal=reveal)
     return comparison
 
 
-def _read_by_exwire(path: Path, options: Options) -> Mapping[int, list[Message]]:
+def _read_by_exwire(path: Path, options: Options, *, two_pass: bool) -> Mapping[int, list[_Read]]:
     by_frame = defaultdict(list)
-    for events in Run(open_sources([path]), options, messages=True):
-        for event in events:
-            if isinstance(event, Message) and event.session.protocol in PROTOCOLS:
-                by_frame[event.frame].append(event)
+    remarks: dict[Session, list[Finding]] = {}
+    unseen: set[Finding] = set()
+    latest = None
+    for event in chain.from_iterable(Run(open_sources([path]), options, messages=True)):
+        if isinstance(event, Message) and event.session.protocol in PROTOCOLS:
+            by_frame[event.frame].append(_Read(latest := event, remarks.pop(event.session, [])))
+        elif isinstance(event, Finding) and event.session and not event.message:
+            # Wireshark has only a message to hang a remark about the session on.
+            remarks.setdefault(event.session, []).append(event)
+        elif isinstance(event, Finding) and event.message is not latest and not two_pass:
+            # In one pass a request is printed before the refusal that proves it wrong is read.
+            unseen.add(event)
+    for message, findings in chain.from_iterable(by_frame.values()):
+        found = (*findings, *message.findings)
+        findings[:] = [each for each in found if is_covered(each.rule.name) and each not in unseen]
     return by_frame
 
 
 def _messages_in(packet: Any) -> Iterator[_Shown]:
     for layer in packet.layers:
         if layer.layer_name in _PREFIXES and "exwire.message" in layer._all_fields:
-            yield {
-                name: [each.show for each in found.all_fields] for name, found in layer._all_fields.items()
-            }
+            fields = {name: found.all_fields for name, found in layer._all_fields.items()}
+            values = {name: [each.show for each in found] for name, found in fields.items()}
+            yield _Shown(values, [each.raw_value for each in fields.get("exwire.rule", ())])
 
 
 def _compare_frame(
-    comparison: Comparison, frame: int, read: list[Message], shown: list[_Shown], *, reveal: bool
+    comparison: Comparison, frame: int, read: list[_Read], shown: list[_Shown], *, reveal: bool
 ) -> None:
-    for message, theirs in zip(read, shown, strict=False):
+    differences = comparison.differences
+    for (message, findings), theirs in zip(read, shown, strict=False):
         comparison.messages += 1
-        for what, ours, other in _mismatches(comparison, message, theirs, reveal=reveal):
-            comparison.differences.append(Difference(frame, f"{message.title}, {what}", ours, other))
-    for message in read[len(shown) :]:
+        comparison.findings.update((each.rule.name, each.cause) for each in findings)
+        mismatches = chain(
+            _value_mismatches(comparison, message, theirs.values, reveal=reveal),
+            _finding_mismatches(message, findings, theirs),
+        )
+        differences += (Difference(frame, f"{message.title}, {what}", *both) for what, *both in mismatches)
+    for message, _ in read[len(shown) :]:
         # A dissector cannot know that the newline will never come.
         if all(finding.rule.name != "message.terminator" for finding in message.findings):
-            comparison.differences.append(Difference(frame, message.title, "read", "not shown"))
+            differences.append(Difference(frame, message.title, "read", "not shown"))
     for theirs in shown[len(read) :]:
-        comparison.differences.append(Difference(frame, theirs["exwire.name"][0], "not read", "shown"))
+        differences.append(Difference(frame, theirs.values["exwire.name"][0], "not read", "shown"))
 
 
-def _mismatches(
-    comparison: Comparison, message: Message, shown: _Shown, *, reveal: bool
+def _value_mismatches(
+    comparison: Comparison, message: Message, shown: Mapping[str, list[str]], *, reveal: bool
 ) -> Iterator[tuple[str, str, str]]:
-    if (ours := [message.layout.name, message.sender]) != (
-        theirs := shown["exwire.name"] + shown["exwire.from"]
-    ):
+    ours, theirs = [message.layout.name, message.sender], shown["exwire.name"] + shown["exwire.from"]
+    if ours != theirs:
         yield "kind", " from the ".join(ours), " from the ".join(theirs)
         return
     prefix = f"{message.session.protocol.prefix}."
@@ -129,24 +162,23 @@ def _mismatches(
     request = [str(message.request.frame)] if message.request else []
     if request != (linked := shown.get(f"{prefix}request_in", [])):
         yield "request's frame", "".join(request) or "none", "".join(linked) or "none"
-    yield from _finding_mismatches(comparison, message, shown)
 
 
 def _finding_mismatches(
-    comparison: Comparison, message: Message, shown: _Shown
+    message: Message, findings: list[Finding], shown: _Shown
 ) -> Iterator[tuple[str, str, str]]:
-    findings = [finding for finding in message.findings if is_covered(finding.rule.name)]
-    comparison.findings += len(findings)
-    # exwire says these of the session, where Wireshark has only a message to hang them on.
-    if {"nnf.other-segment", "capture.encrypted"}.intersection(shown.get("exwire.rule", ())):
-        return
     for part in _PARTS_OF_A_FINDING:
         values = (each.rule.name if part == "rule" else getattr(each, part) for each in findings)
         ours = Counter(str(value) for value in values if value is not None)
-        theirs = Counter(shown.get(f"exwire.{part}", ()))
+        theirs = Counter(shown.values.get(f"exwire.{part}", ()))
         if ours != theirs:
             yield f"finding's {part}", " ".join(ours - theirs) or "none", " ".join(theirs - ours) or "none"
             return
+    for each in findings:
+        marked = b"" if each.offset is None else message.data[each.offset :][: each.length]
+        if marked and marked.hex() not in shown.marks:
+            # The bytes themselves could be a password's.
+            yield f"bytes of {each.rule.name}", f"{len(marked)} at offset {each.offset}", "others"
 
 
 def _is_hex(message: Message, name: str) -> bool:

@@ -88,7 +88,7 @@ def _report(comparison: "Comparison") -> int:
         _say(f"frame {each.frame}, {each.what}", f"  exwire: {each.exwire}", f"  tshark: {each.tshark}")
     scope = (
         f"{counted(comparison.messages, 'message')}, {counted(comparison.values, 'value')} "
-        f"and {counted(comparison.findings, 'finding')}"
+        f"and {counted(comparison.findings.total(), 'finding')}"
     )
     if differences:
         _say(f"{counted(len(differences), 'difference')} in {scope}.")

@@ -1,7 +1,9 @@
 -- Find the clauses that one message breaks.
 -- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
+-- Messages are of one kind if they agree in the listed values that conditions turn on.
 
 local bind = require("predicates")
+local cutter = require("cutter")
 local description = require("description")
 local settings = require("settings")
 local tables = require("tables")
@@ -10,6 +12,7 @@ local sub = string.sub
 
 -- About how many bytes are compared at once before their fields are compared one by one.
 local STRETCH = 120
+local REMEMBERED_KINDS = 64
 
 local Checker = tables.class()
 
@@ -34,8 +37,22 @@ local function in_force(clauses)
   return chosen
 end
 
+local function note_listed(predicate, names)
+  if predicate[1] == "one_of" then names[predicate[2]] = true end
+  for _, part in ipairs(type(predicate[2]) == "table" and predicate or {}) do
+    if type(part) == "table" then note_listed(part, names) end
+  end
+end
+
+local function kind_cutter(layout, conditions)
+  local listed, names = {}, {}
+  for key in pairs(conditions) do note_listed(description.conditions[key], listed) end
+  for _, field in ipairs(layout.fields) do names[#names + 1] = listed[field.name] and field.name or nil end
+  return cutter(layout, names)
+end
+
 function Checker.new(layout)
-  local self = setmetatable({ clauses = {}, raws = {}, broken = {}, round = 0 }, Checker)
+  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0, round = 0 }, Checker)
   -- For each field that a clause reads: its bytes' place in `raws`, and the clauses that read it.
   local watched, by_name, conditions = {}, {}, {}
   for _, entry in ipairs(in_force(layout.clauses)) do
@@ -61,19 +78,29 @@ function Checker.new(layout)
     end
     table.insert(self.clauses, clause)
   end
-  self.stretches = stretches_of(watched)
+  self.stretches, self.kind_of = stretches_of(watched), kind_cutter(layout, conditions)
   return self
+end
+
+-- What is known of the last message of this one's kind.
+function Checker:precedent(data)
+  local kind = self.kind_of(data)
+  if not self.kinds[kind] then
+    if self.kind_count == REMEMBERED_KINDS then return self.last end
+    self.kinds[kind], self.kind_count = { raws = {}, stretches = {}, broken = {} }, self.kind_count + 1
+  end
+  return self.kinds[kind]
 end
 
 local changed = {}
 
 function Checker:note_changes(data)
-  local stretches, raws, count = self.stretches, self.raws, 0
+  local stretches, known, raws, count = self.stretches, self.last.stretches, self.last.raws, 0
   for index = 1, #stretches do
     local stretch = stretches[index]
     local bytes = sub(data, stretch.from, stretch.to)
-    if bytes ~= stretch.bytes then
-      stretch.bytes = bytes
+    if bytes ~= known[index] then
+      known[index] = bytes
       for each = 1, #stretch do
         local watched = stretch[each]
         local raw = sub(data, watched.from, watched.to)
@@ -89,8 +116,9 @@ end
 
 -- The set of clauses that do not hold. It is valid until the next call.
 function Checker:breaches(data)
-  local raws, broken, round = self.raws, self.broken, self.round + 1
-  self.round = round
+  local last, round = self:precedent(data), self.round + 1
+  local raws, broken = last.raws, last.broken
+  self.last, self.round = last, round
   for index = 1, self:note_changes(data) do
     local clauses = changed[index]
     for each = 1, #clauses do
@@ -110,6 +138,11 @@ function Checker:breaches(data)
     end
   end
   return broken
+end
+
+function Checker:holds(clause, data)
+  self:breaches(data)
+  return clause.test(self.last.raws)
 end
 
 local function reads_any(clause, fields)

@@ -1,7 +1,9 @@
 -- One TCP connection: each direction's bytes once and in order, with what the capture lost made known.
 -- Until its protocol is recognised, what it carries is held and then replayed.
---   half.next:  the sequence number due
---   half.late:  whether the capture lacks the direction's start
+--   half.next:          the sequence number due
+--   half.acknowledged:  how far the peer has received
+--   half.early:         segments that wait for a hole to be filled, in order
+--   half.late:          whether the capture lacks the direction's start
 
 local LineFramer = require("line_framer")
 local NnfFramer = require("nnf_framer")
@@ -14,6 +16,7 @@ local limits = description.limits
 local WRAP = 4294967296
 -- Charged for each held event, so that tiny segments are bounded too.
 local OVERHEAD = 16
+local MOST_EARLY_SEGMENTS = 1024
 
 local function ahead(sequence, reference)
   return (sequence - reference + 2147483648) % WRAP - 2147483648
@@ -27,14 +30,19 @@ function Connection.new(first, second, histories)
   return setmetatable({ first, second, histories = histories, held = {}, held_size = 0 }, Connection)
 end
 
+-- Returns the sequence number of the direction's first byte.
 function Connection:handshake(half, sequence, acknowledged)
-  if not half.next then half.next, half.late = (sequence + 1) % WRAP, false end
-  if acknowledged and not half.peer.next then half.peer.next, half.peer.late = acknowledged, false end
-  self.opener = self.opener or acknowledged and half.peer or half
+  local first, peer = (sequence + 1) % WRAP, half.peer
+  if not half.next then half.next, half.late = first, false end
+  if acknowledged and not peer.next then peer.next, peer.late = acknowledged, false end
+  peer.acknowledged = peer.acknowledged or acknowledged or nil
+  self.opener = self.opener or acknowledged and peer or half
+  return first
 end
 
 function Connection:give_up()
-  self.held, self.foreign, self[1].run, self[2].run = nil, true, nil, nil
+  self.held, self.foreign = nil, true
+  for _, half in ipairs(self) do half.run, half.early = nil, nil end
 end
 
 -- Call a method of the direction's framer, now or once there is one.
@@ -83,42 +91,82 @@ function Connection:probe(half, chunk)
   end
 end
 
--- The peer has received bytes that the capture has not shown, and may be acting on them.
-function Connection:acknowledge(half, acknowledged)
-  local peer = half.peer
-  if peer.next and acknowledged ~= peer.next and acknowledged ~= peer.missed and ahead(acknowledged, peer.next) > 0 then
-    peer.missed = acknowledged
-    self:deliver(peer, "unseen")
-  end
+-- Whether the peer has received bytes of this direction that the capture has not shown.
+local function is_behind(half)
+  return half.acknowledged and half.next and ahead(half.acknowledged, half.next) > 0
 end
 
--- Take in the bytes that start at a sequence number. `lacking` more were sent than were captured.
--- Returns how many of them had been seen before.
-function Connection:receive(half, sequence, bytes, lacking, frame, time)
-  local skipped = (half.next or sequence) ~= sequence and ahead(sequence, half.next) or 0
-  if skipped + #bytes + lacking <= 0 then return #bytes end
+-- Hand on what is new in a segment. `lacking` more bytes were sent than were captured.
+function Connection:take(half, sequence, bytes, lacking, frame, time)
+  local skipped = sequence == half.next and 0 or ahead(sequence, half.next)
+  if skipped + #bytes + lacking <= 0 then return end
   if skipped > 0 then self:lose(half) end
-  half.next = (sequence + #bytes + lacking) % WRAP
   local chunk = skipped < 0 and bytes:sub(1 - skipped) or bytes
+  -- Bytes captured after the answer to them must not be held against that answer, nor it against them.
+  local belated = half.acknowledged and half.acknowledged ~= sequence
+    and ahead(half.acknowledged, sequence + #bytes - #chunk) > 0
+  half.next = (sequence + #bytes + lacking) % WRAP
   if chunk ~= "" then
+    if belated then self:deliver(half, "out_of_turn") end
     self:deliver(half, "feed", chunk, frame, time)
+    if belated then self:deliver(half, "out_of_turn") end
     if self.held then self:probe(half, chunk) end
   end
   if lacking > 0 then self:lose(half) end
-  return #bytes - #chunk
+end
+
+-- Take the early segments whose turn has come, or before which nothing more is to be expected.
+function Connection:release(half, time, all)
+  local early = half.early
+  while early and early[1] do
+    local first = early[1]
+    local awaited = ahead(first.sequence, half.next) > 0 and ahead(first.sequence, half.acknowledged) > 0
+      and time - first.time < limits.retransmission_wait and #early <= MOST_EARLY_SEGMENTS
+    if awaited and not all then return end
+    table.remove(early, 1)
+    self:take(half, first.sequence, first.bytes, first.lacking, first.frame, first.time)
+  end
+  half.early = nil
+end
+
+function Connection:acknowledge(half, acknowledged, time)
+  local peer = half.peer
+  if acknowledged == peer.next and not peer.early then
+    peer.acknowledged = acknowledged
+  elseif not peer.acknowledged or ahead(acknowledged, peer.acknowledged) > 0 then
+    peer.acknowledged = acknowledged
+    self:release(peer, time)
+  end
+  -- The sender may be acting on what the capture has not shown.
+  if acknowledged ~= peer.next and is_behind(peer) then self:deliver(peer, "unseen") end
+end
+
+function Connection:receive(half, sequence, bytes, lacking, frame, time)
+  half.next = half.next or sequence
+  -- Without the peer's acknowledgements, nothing would tell that a hole is there to stay.
+  if sequence == half.next and not half.early or not half.acknowledged then
+    return self:take(half, sequence, bytes, lacking, frame, time)
+  end
+  local early = half.early or {}
+  local place = #early + 1
+  while place > 1 and ahead(early[place - 1].sequence, sequence) > 0 do place = place - 1 end
+  table.insert(early, place, { sequence = sequence, bytes = bytes, lacking = lacking, frame = frame, time = time })
+  half.early = early
+  self:release(half, time)
 end
 
 -- The first close or reset ends the wait for the rest of a message.
 function Connection:close(half, sequence, reset, time)
+  self:release(half.peer, time, reset)
+  self:release(half, time, true)
   if not self.conversation then return self:give_up() end
   if self.closed then return end
   self.closed = true
-  if half.next and ahead(sequence, half.next) > 0 then self:lose(half) end
   for _, each in ipairs({ half, half.peer }) do
     local framer = each.framer
     local overdue = time - (framer.time or time) >= limits.message_wait
-    local is_whole = not each.missed or ahead(each.missed, each.next) <= 0
-    if is_whole then framer:flush(each == half and not reset or overdue) end
+    local is_cut_short = each == half and half.next and ahead(sequence, half.next) > 0
+    if not (is_cut_short or each.early or is_behind(each)) then framer:flush(each == half and not reset or overdue) end
   end
 end
 

@@ -31,11 +31,20 @@ end
 local Conversation = tables.class()
 
 function Conversation.new(protocol, class)
-  return setmetatable({
-    protocol = protocol, messages = 0, taken = {}, passwords = {}, state = "before", identity = {},
+  local self = setmetatable({
+    protocol = protocol, messages = 0, passwords = {}, state = "before", identity = {},
     -- Requests whose replies may be lost are `adrift`: they are paired only byte for byte.
     pending = Pending.new(), adrift = Pending.new(), orders = OrderBook.new(),
   }, class or Conversation)
+  self:take_reading()
+  return self
+end
+
+-- The messages since this was last asked.
+function Conversation:take_reading()
+  local reading = self.taken
+  self.taken = { nil, conversation = self }
+  return reading
 end
 
 function Conversation:await(key, request, time)

@@ -13,6 +13,10 @@ return function(layout, names)
       froms[#froms + 1], tos[#tos + 1] = field.from, field.to
     end
   end
+  if #froms <= 1 then
+    local from, to = froms[1] or 1, tos[1] or 0
+    return function(data) return sub(data, from, to) end
+  end
   return function(data)
     for index = 1, #froms do pieces[index] = sub(data, froms[index], tos[index]) end
     return concat(pieces)

@@ -1,5 +1,5 @@
 -- Show what a packet completed. Everything is decided on the first pass and kept as a `reading`:
--- a list of messages, with the protocol and the size of the bytes that they were read from.
+-- a list of messages, with their conversation.
 
 local draw = require("tree")
 local registry = require("registry")
@@ -12,13 +12,13 @@ local LABELS = { nnf = "NNF", iml = "IML", ibbs = "iBBS" }
 
 local display = {}
 
--- Note where each message lies among the bytes that Wireshark will hand over again.
--- `start` is the stream position of the first of those, for the messages of `side`.
-function display.locate(reading, side, start)
+-- Note where in the packet's payload each message lies, if it lies there whole.
+function display.locate(reading, payload)
+  local from = 1
   for index = 1, #reading do
     local message = reading[index]
-    local offset = message.position - start
-    message.position, message.size = message.sender == side and offset >= 0 and offset, #message.data
+    local first, last = payload:find(message.data, from, true)
+    if first then message.position, from = first - 1, last + 1 end
   end
 end
 
@@ -30,20 +30,33 @@ end
 local dissectors = tables.memo(Dissector.get)
 
 local function wants_fields(tree, prefix)
-  return tree:referenced(dissectors[prefix]) or tree:referenced(own.from) or tree:referenced(own.name)
-    or tree:referenced(own.message) or tree:referenced(own.as_sent) or tree:referenced(own.completed_in)
+  local referenced = tree.referenced
+  return referenced(tree, dissectors[prefix]) or referenced(tree, own.from) or referenced(tree, own.name)
+    or referenced(tree, own.message) or referenced(tree, own.as_sent) or referenced(tree, own.completed_in)
 end
 
-function display.show(reading, tvb, pinfo, tree, frame)
-  local prefix, line = reading.protocol.prefix, nil
+-- The bytes of a message that came in several packets, and where it starts in them.
+local function reassembled(message, handed)
+  local first = handed and handed:raw():find(message.data, 1, true)
+  if first then return handed, first - 1 end
+  return ByteArray.new(message.data, true):tvb("Reassembled " .. LABELS[message.layout.protocol.prefix]), 0
+end
+
+-- `get_payload` gives the packet's own bytes, and `handed` is what Wireshark has reassembled.
+function display.show(reading, pinfo, tree, frame, get_payload, handed)
+  local prefix, line, payload = reading.conversation.protocol.prefix, nil, nil
   local shown = reading[1] and wants_fields(tree, prefix)
   for index = 1, #reading do
     local message = reading[index]
-    local start = message.position
-    message.data = message.data or tvb:raw(start, message.size)
-    if shown or message.findings then
-      local source = start and tvb or ByteArray.new(message.data, true):tvb("Reassembled " .. LABELS[prefix])
-      draw(tree, source, start or 0, message, frame, shown)
+    local start, drawn = message.position, shown or message.findings
+    if start and (drawn or not message.data) then
+      payload = payload or get_payload()
+      message.data = message.data or payload:raw(start, message.size)
+    end
+    if drawn then
+      local source = payload
+      if not start then source, start = reassembled(message, handed) end
+      draw(tree, source, start, message, frame, shown)
     end
     if index <= MOST_SUMMARIES or message.findings and #line < 1000 then
       line = line and line .. " | " .. summary(message) or summary(message)
@@ -54,11 +67,11 @@ function display.show(reading, tvb, pinfo, tree, frame)
   local columns = pinfo.cols
   columns.protocol = LABELS[prefix]
   if #reading > MOST_SUMMARIES then line = ("%d messages: %s"):format(#reading, line) end
-  if line then
-    columns.info = line
-  elseif not reading.resume_at then
-    tree:add(registry.protos[prefix], tvb()):append_text(", no whole message")
-  end
+  if line then columns.info = line end
+end
+
+function display.show_fragment(reading, tvb, tree)
+  tree:add(registry.protos[reading.conversation.protocol.prefix], tvb()):append_text(", no whole message")
 end
 
 return display

@@ -68,10 +68,11 @@ local function is_right_when_reversed(message, fault, checker)
   if spelled and type(value) ~= "number" then return false end
   -- Nearly any eight bytes are within a range, but a round amount reversed is next to nothing.
   if fault.holds[1] == "within" and data:byte(field.from) ~= 0 then return false end
-  for _, other in ipairs(checker:faults(data:sub(1, field.offset) .. reversed .. data:sub(field.to + 1)) or {}) do
+  local mended = data:sub(1, field.offset) .. reversed .. data:sub(field.to + 1)
+  for _, other in ipairs(checker:faults(mended) or {}) do
     if other.field == field then return false end
   end
-  return fault.test(checker.raws)
+  return checker:holds(fault, mended)
 end
 
 function findings.report_field_faults(message)

@@ -3,7 +3,7 @@
 --   download:   the last download's records, by which a codeless one is known after a gap
 --   unended:    the layout of a message that was taken before its newline came
 --   faulty:     the last line, if it was faulty: what follows may be more of the same fault
--- The conversation is `undecided` while it has shown nothing but the heartbeats that both share.
+-- While a conversation has shown nothing but the heartbeats that both share, `undecided` lists them.
 
 local Conversation = require("conversation")
 local Framer = require("framer")
@@ -35,7 +35,7 @@ local LineFramer = tables.class(Framer)
 
 function LineFramer.start(protocol, named)
   local conversation = Conversation.new(protocol)
-  conversation.undecided = not named
+  conversation.undecided = not named and {} or nil
   return Framer.pair(LineFramer, conversation)
 end
 
@@ -127,6 +127,7 @@ function LineFramer:take(size, ending, is_record)
   end
   if layout and self.peer.buffer ~= "" then self.peer:overtaken(layout) end
   local message = read_piece(self, layout, piece)
+  if conversation.undecided then table.insert(conversation.undecided, message) end
   if self.record then message.continues = true end
   self.record = is_record and layout or nil
   self.download = self.record or self.download
@@ -138,10 +139,15 @@ end
 function LineFramer:decide_protocol(piece)
   local known = self:catalogue():nearest(piece)
   if known and known.role == "heartbeat" then return end
-  self.conversation.undecided = false
+  local conversation = self.conversation
   for _, protocol in ipairs(BOTH) do
-    if not self:fitting(piece) and catalogue.of[protocol]:fitting(piece) then self.conversation.protocol = protocol end
+    if not self:fitting(piece) and catalogue.of[protocol]:fitting(piece) then conversation.protocol = protocol end
   end
+  for _, heartbeat in ipairs(conversation.undecided) do
+    local layout = conversation.protocol.by_code[heartbeat.layout.code]
+    heartbeat.layout = layout.sender == heartbeat.layout.sender and layout or turned_round[layout]
+  end
+  conversation.undecided = nil
 end
 
 -- Resume at a line or record of a known code and width.

@@ -68,9 +68,8 @@ function exwire.init()
   http.reset()
 end
 
-function exwire.dissector(tvb, pinfo, tree)
-  tcp.watch(tvb, pinfo, tree)
-  http.label(pinfo, tree)
+function exwire.dissector(_, pinfo, tree)
+  if not tcp.watch(pinfo, tree) then http.label(pinfo, tree) end
   return 0
 end
 

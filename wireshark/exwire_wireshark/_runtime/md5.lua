@@ -55,7 +55,7 @@ end
 
 local BLOCKS = [[
   local bits, unpack, text = ...
-  local byte, band, bor, bxor, rol = string.byte, bits.band, bits.bor, bits.bxor, bits.lrotate or bits.rol
+  local byte, band, bor, bxor, rol = string.byte, bits.band, bits.bor, bits.bxor, bits.rol or bits.lrotate
   local h0, h1, h2, h3 = 0x67452301, 0xEFCDAB89, 0x98BADCFE, 0x10325476
   for at = 1, #text, 64 do
     local r0, r1, r2, r3 = h0, h1, h2, h3
@@ -68,7 +68,8 @@ local BLOCKS = [[
 
 local unpack = string.unpack or Struct and Struct.unpack
 local dialect = load("return 1 & 1") and WITH_OPERATORS or WITH_CALLS
-local bits = dialect == WITH_CALLS and (bit32 or bit) or {}
+-- Of the two libraries that Wireshark 4.0 has, `bit` is the faster.
+local bits = dialect == WITH_CALLS and (bit or bit32) or {}
 local hash_blocks = assert(load(BLOCKS:format(block_source(dialect, unpack)), "=md5"))
 
 local char, floor = string.char, math.floor

@@ -9,13 +9,15 @@ local sub = string.sub
 
 local Message = tables.class()
 
--- `source` says where the bytes came from: its side, frame, time and position in the stream.
+-- `source` says where the bytes came from: its conversation, side and frame.
 function Message.new(source, layout, data)
   local conversation = source.conversation
   conversation.messages = conversation.messages + 1
   local self = setmetatable({
     conversation = conversation, number = conversation.messages, sender = source.side, layout = layout,
-    data = data, frame = source.frame, position = source.position,
+    data = data, frame = source.frame, position = false, size = #data,
+    -- Named so that the table need not grow.
+    request = nil, latency = nil, answer = nil, awaited_since = nil,
   }, Message)
   local taken = conversation.taken
   taken[#taken + 1] = self

@@ -34,7 +34,6 @@ local function read_line(source, records)
       if not layout then return record:sub(1, catalogue.CODE_SIZE):find("^%d+$") end
       if not message.trusted then findings.report_field_faults(message) end
     end
-    source.position = source.position + #record + #catalogue.SEPARATOR
   end
   return true
 end
@@ -42,11 +41,10 @@ end
 -- With `cut`, the capture lacks the end of the datagram.
 function multicast.read(conversation, payload, cut, frame)
   local source = { conversation = conversation, side = "exchange", frame = frame }
-  local lines, position = catalogue.split(payload, "\n"), 0
+  local lines = catalogue.split(payload, "\n")
   for index, line in ipairs(lines) do
     local records = catalogue.split(line:gsub("\r$", ""), catalogue.SEPARATOR)
     if cut and index == #lines then table.remove(records) end
-    source.position, position = position, position + #line + 1
     if not read_line(source, records) then return end
   end
 end

@@ -67,7 +67,7 @@ function NnfFramer:flush(sender_done)
   end
   local layout = header_at(buffer, PREFIX_SIZE)
   local message = Message.new(self, layout or NNF.unknown, self:consume(#buffer, 0))
-  message:distrust(math.min(#buffer, layout and HEADER_SIZE or SEQUENCE.to))
+  message:distrust(math.min(#buffer, layout and HEADER_SIZE or SEQUENCE.offset))
   message.unverified = true
   message:report(faults.unfinished(message))
   self:follow(message)
@@ -175,7 +175,7 @@ end
 function NnfFramer:identify(data, evidence, prefix, swapped)
   if self.opaque or evidence == "none" or prefix ~= PREFIX_SIZE or tables.contains(swapped, "code") then
     local message = Message.new(self, self.opaque or header_at(data, prefix, swapped[1]) or NNF.unknown, data)
-    message.trusted, message.suspect = prefix > 0 and evidence ~= "none" and PREFIX_SIZE or SEQUENCE.to, true
+    message.trusted, message.suspect = prefix > 0 and evidence ~= "none" and PREFIX_SIZE or SEQUENCE.offset, true
     return message
   end
   local layout, unknown = frames.layout_of(data, self.side)

@@ -20,7 +20,8 @@ frames.CODE_AT, frames.LENGTH_AT = header.code.offset - PREFIX_SIZE, header.mess
 local ERROR_AT = header.error_code.offset - PREFIX_SIZE
 
 function frames.sequence_of(frame)
-  return numbers.unsigned(frame:sub(frames.SEQUENCE.from, frames.SEQUENCE.to))
+  local b1, b2, b3, b4 = frame:byte(frames.SEQUENCE.from, frames.SEQUENCE.to)
+  return b4 and ((b1 * 256 + b2) * 256 + b3) * 256 + b4 or numbers.unsigned(frame:sub(frames.SEQUENCE.from))
 end
 
 -- Recognising, measuring and judging a frame all ask for the same digest.

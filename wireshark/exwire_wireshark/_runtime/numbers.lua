@@ -23,7 +23,10 @@ function numbers.short_at(data, offset, little_endian)
   return little_endian and low * 256 + high or high * 256 + low
 end
 
+local unpack = string.unpack or Struct and Struct.unpack
+
 function numbers.double(raw)
+  if unpack then return (unpack(">d", raw)) end
   local b1, b2, b3, b4, b5, b6, b7, b8 = byte(raw, 1, 8)
   local sign, exponent = b1 >= 128 and -1 or 1, b1 % 128 * 16 + floor(b2 / 16)
   local fraction = (((((b2 % 16 * 256 + b3) * 256 + b4) * 256 + b5) * 256 + b6) * 256 + b7) * 256 + b8

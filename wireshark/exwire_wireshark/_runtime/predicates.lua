@@ -5,6 +5,9 @@ local numbers = require("numbers")
 local find, double = string.find, numbers.double
 
 local REMEMBERED_SPELLINGS = 256
+-- One word or two, then blanks. The frontier keeps a failure from backtracking.
+local PLAIN_TEXT = "^[A-Z0-9]*%f[ \0] ?[A-Z0-9]* *$"
+local PLAIN_CHARACTERS = " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 
 -- Each makes a test of the field at a place. A predicate is { kind, field name, arguments... }.
 local on_field = {}
@@ -57,11 +60,22 @@ function on_field.shape(place, field, predicate)
   end
 end
 
+-- Several alphabets are asked of one text in a row, and nearly every text fits them all.
+local last_plain
+
 function on_field.only(place, field, predicate)
   local ranges = ""
   for _, range in ipairs(predicate[3]) do ranges = ranges .. string.char(range[1], ("-"):byte(), range[2]) end
   local pattern, is_empty = "^[" .. ranges .. "]*$", on_field.empty(place, field)
-  return function(raws) return is_empty(raws) or find(raws[place], pattern) end
+  local allows_plain = find(PLAIN_CHARACTERS, pattern)
+  return function(raws)
+    local raw = raws[place]
+    if allows_plain and (raw == last_plain or find(raw, PLAIN_TEXT)) then
+      last_plain = raw
+      return true
+    end
+    return is_empty(raws) or find(raw, pattern)
+  end
 end
 
 function on_field.well_formed(place, field)

@@ -7,13 +7,16 @@ local tables = require("tables")
 local text = require("text")
 
 local sub = string.sub
-local LONGEST_VALUE = 60
+local LONGEST_VALUE, REMEMBERED_VALUES = 60, 1024
 -- A value of these says what it is without its name.
 local SELF_EVIDENT = { symbol = true, series = true, scheme_code = true, buy_sell = true, category = true }
 
 local summary_fields = tables.memo(function(layout)
   local fields = {}
-  for _, name in ipairs(layout.protocol.summary) do fields[#fields + 1] = layout.by_name[name] end
+  for _, name in ipairs(layout.protocol.summary) do
+    local field = layout.by_name[name]
+    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0 })
+  end
   return fields
 end)
 
@@ -22,6 +25,13 @@ local function worded(field, spelled, value)
   local shown = Message.label(field, spelled) or text.printable(spelled)
   if #shown > LONGEST_VALUE then shown = sub(shown, 1, LONGEST_VALUE):gsub("[\128-\255]+$", "") .. "..." end
   return SELF_EVIDENT[field.name] and " " .. shown or " " .. field.name .. "=" .. shown
+end
+
+-- Most values have been seen before.
+local function remember(field, raw)
+  local words = worded(field, field.codec.decode(raw))
+  if field.count < REMEMBERED_VALUES then field.words[raw], field.count = words, field.count + 1 end
+  return words
 end
 
 local titles = tables.memo(function(layout)
@@ -41,9 +51,7 @@ return function(message)
     if stand_in then
       line = line .. worded(field, stand_in)
     else
-      -- Most values are those of the message before.
-      if raw ~= field.last_raw then field.last_raw, field.last_words = raw, worded(field, field.codec.decode(raw)) end
-      line = line .. field.last_words
+      line = line .. (field.words[raw] or remember(field, raw))
     end
   end
   if not message.findings then return line end

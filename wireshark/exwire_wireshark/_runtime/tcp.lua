@@ -1,6 +1,6 @@
--- Feed Wireshark's TCP segments to their connections, and show the messages that they complete.
--- Wireshark is asked to reassemble, but which bytes are new is worked out here from the sequence
--- numbers, so that a retransmission, a gap or a preference cannot make a fault appear.
+-- Feed each TCP segment to its connection once, and show the messages that it completes.
+-- The bytes are taken from the segment itself and not from Wireshark's reassembly, which withholds
+-- what it takes for a retransmission. So no preference of TCP's can make a fault appear.
 
 local Connection = require("connection")
 local display = require("display")
@@ -8,134 +8,145 @@ local numbers = require("numbers")
 local protocols = require("protocols")
 local registry = require("registry")
 
-local FIN, SYN, RST, ACK = 1, 2, 4, 16
-local stream_field, flags_field = Field.new("tcp.stream"), Field.new("tcp.flags")
-local sequence_field, ack_field = Field.new("tcp.seq_raw"), Field.new("tcp.ack_raw")
-local length_field = Field.new("tcp.len")
+local byte, floor = string.byte, math.floor
+local FIN, SYN, RST, PSH, ACK = 1, 2, 4, 8, 16
+local stream_field, length_field = Field.new("tcp.stream"), Field.new("tcp.len")
+-- Each field that is asked of Wireshark costs as much as reading the whole header here.
+local port_field = Field.new("tcp.srcport")
+local HEADER_SIZE = 20
 
-local connections, histories
--- By frame: the readings of its payload, linked by `other`, and the messages that its close completed.
-local readings, closings
+local connections, histories, readings
+-- The last frame read, and the frame whose reading a dissector has just shown.
+local last_read, just_shown
 
 local tcp = {}
 
 function tcp.reset()
-  connections, histories, readings, closings = {}, {}, {}, {}
+  connections, histories, readings, last_read, just_shown = {}, {}, {}, nil, nil
 end
 
 -- In a tunnel there is more than one TCP header.
 local function innermost(first, second, ...)
   if second then return innermost(second, ...) end
-  return first and first.value
+  return first
 end
 
-local function connection_and_half(pinfo)
-  local stream = innermost(stream_field())
-  if not stream or pinfo.in_error_pkt then return nil end
-  local connection, port = connections[stream], pinfo.src_port
+-- The bytes that hold the segment, where its payload starts in them, how many follow, and its header.
+local function find_segment()
+  local port = innermost(port_field())
+  local source, start = port.source, port.offset
+  local available = source:len() - start
+  if available < HEADER_SIZE then return nil end
+  local header = source:raw(start, HEADER_SIZE)
+  local header_size = floor(byte(header, 13) / 16) * 4
+  if header_size >= HEADER_SIZE then return source, start + header_size, available - header_size, header end
+end
+
+local function payload_tvb()
+  local source, start = find_segment()
+  return source(start):tvb()
+end
+
+local function connection_of(stream, pinfo)
+  local connection = connections[stream]
   if not connection then
-    local source = { address = tostring(pinfo.src), port = port }
+    local source = { address = tostring(pinfo.src), port = pinfo.src_port }
     connection = Connection.new(source, { address = tostring(pinfo.dst), port = pinfo.dst_port }, histories)
     connections[stream] = connection
   end
-  local first = connection[1]
+  return connection
+end
+
+local function sending_half(connection, header, pinfo)
+  local first, port = connection[1], numbers.short_at(header, 0)
   local is_first = port == first.port and (port ~= first.peer.port or tostring(pinfo.src) == first.address)
-  return connection, is_first and first or first.peer
+  return is_first and first or first.peer
 end
 
-local function take_messages(conversation)
-  local reading = conversation.taken
-  conversation.taken, reading.protocol = {}, conversation.protocol
-  return reading
-end
-
--- Wireshark puts the bytes that it was asked to keep before those of the segment.
-local function start_of(bytes, half)
-  local kept = half.kept
-  if kept and #bytes > #kept and #bytes ~= innermost(length_field()) and bytes:sub(1, #kept) == kept then
-    return (half.next - #kept) % 4294967296
+local function follow_segment(connection, half, header, bytes, size, frame, time)
+  local s1, s2, s3, s4, a1, a2, a3, a4, _, flags = byte(header, 5, 14)
+  local sequence = ((s1 * 256 + s2) * 256 + s3) * 256 + s4
+  local acknowledged = flags % (2 * ACK) >= ACK and ((a1 * 256 + a2) * 256 + a3) * 256 + a4
+  local opens, resets = flags % RST >= SYN, flags % PSH >= RST
+  if opens then
+    sequence = connection:handshake(half, sequence, acknowledged)
+  elseif acknowledged then
+    connection:acknowledge(half, acknowledged, time)
   end
-  return innermost(sequence_field())
-end
-
--- Ask for the rest of a message, unless Wireshark would then hand over the finished ones again.
-local function keep_unfinished(reading, half, seen_before, pinfo)
-  local framer = half.framer
-  local offset = reading.size - #framer.buffer
-  half.kept = nil
-  if framer.buffer ~= "" and not framer.searching and pinfo.can_desegment > 0
-    and (offset == 0 and not reading[1] or offset > seen_before) then
-    half.kept, reading.resume_at = framer.buffer, offset
+  -- A reset's payload is a diagnostic.
+  if size > 0 and connection.offered and not resets then
+    connection:receive(half, sequence, bytes, size - #bytes, frame, time)
   end
+  if resets or flags % SYN == FIN then connection:close(half, sequence + size, resets, time) end
 end
 
-local function read(tvb, pinfo, frame, named)
-  local connection, half = connection_and_half(pinfo)
-  if not connection then return nil end
+-- `offered` is whether Wireshark handed the segment over, and `named` the protocol if the user chose it.
+local function read(pinfo, frame, offered, named)
+  last_read = frame
+  -- A header quoted by ICMP has no length.
+  local length, stream = innermost(length_field()), innermost(stream_field())
+  if not (length and stream) then return nil end
+  local connection = connection_of(stream(), pinfo)
+  if connection.foreign and not named then return nil end
+  local source, start, available, header = find_segment()
+  if not source then return nil end
+  local half, size = sending_half(connection, header, pinfo), length()
+  if offered then connection.offered = true end
   if named and not connection.conversation then
-    local client = connection.opener or pinfo.match_uint == half.port and half.peer or half
-    connection:adopt(protocols[named], client, true)
+    connection:adopt(protocols[named], connection.opener or pinfo.match_uint == half.port and half.peer or half, true)
   end
-  -- Each of the three heuristics is offered the same bytes.
-  if connection.foreign or connection.refused == frame then return nil end
-  local bytes, acknowledged = tvb:raw(), innermost(ack_field())
-  if acknowledged then connection:acknowledge(half, acknowledged) end
-  local seen_before = connection:receive(
-    half, start_of(bytes, half), bytes, tvb:reported_len() - #bytes, frame, pinfo.rel_ts)
+  local captured = size < available and size or available
+  local bytes = captured > 0 and source:raw(start, captured) or ""
+  follow_segment(connection, half, header, bytes, size, frame, pinfo.rel_ts)
   local conversation = connection.conversation
-  if not conversation then
-    connection.refused = frame
-    return nil
-  end
-  local reading = take_messages(conversation)
-  reading.size, reading.other, readings[frame] = #bytes, readings[frame], reading
-  display.locate(reading, half.framer.side, half.framer.fed - #bytes)
-  keep_unfinished(reading, half, seen_before, pinfo)
-  if not (connection.bound or conversation.undecided) then
+  if not conversation or bytes == "" and not conversation.taken[1] then return nil end
+  local reading = conversation:take_reading()
+  readings[frame] = reading
+  display.locate(reading, bytes)
+  local framer = half.framer
+  if framer.buffer ~= "" and not (framer.searching or half.early) then reading.unfinished = #framer.buffer end
+  if offered and not (connection.bound or conversation.undecided) then
     connection.bound, pinfo.conversation = true, registry.protos[conversation.protocol.prefix]
   end
   return reading
 end
 
-local function earlier_reading(frame, size)
-  local reading = readings[frame]
-  while reading and reading.size ~= size do reading = reading.other end
-  return reading
+-- Wireshark then links the segments of a message, and exports them together.
+local function ask_for_the_rest(reading, size, pinfo)
+  if reading.unfinished > size or pinfo.can_desegment == 0 then return false end
+  pinfo.desegment_offset, pinfo.desegment_len = size - reading.unfinished, DESEGMENT_ONE_MORE_SEGMENT
+  return true
 end
 
 -- Returns the number of bytes claimed. A heuristic claims only what is of its own protocol.
 function tcp.dissect(prefix, tvb, pinfo, tree, is_heuristic)
-  local frame, size, reading = pinfo.number, tvb:len(), nil
-  if pinfo.visited or is_heuristic then reading = earlier_reading(frame, size) end
-  if not reading and not pinfo.visited then reading = read(tvb, pinfo, frame, not is_heuristic and prefix) end
-  if not reading or is_heuristic and reading.protocol.prefix ~= prefix then return 0 end
-  display.show(reading, tvb, pinfo, tree, frame)
-  if reading.resume_at and pinfo.can_desegment > 0 then
-    pinfo.desegment_offset, pinfo.desegment_len = reading.resume_at, DESEGMENT_ONE_MORE_SEGMENT
+  local frame = pinfo.number
+  local reading = readings[frame]
+  if not reading and frame ~= last_read and not pinfo.visited then
+    reading = read(pinfo, frame, true, not is_heuristic and prefix)
+  end
+  if not reading or is_heuristic and reading.conversation.protocol.prefix ~= prefix then return 0 end
+  local size = tvb:len()
+  if just_shown == frame then return size end
+  just_shown = frame
+  display.show(reading, pinfo, tree, frame, payload_tvb, tvb)
+  if not (reading.unfinished and ask_for_the_rest(reading, size, pinfo) or reading[1]) then
+    display.show_fragment(reading, tvb, tree)
   end
   return size
 end
 
-local function follow_flags(flags, pinfo)
-  local connection, half = connection_and_half(pinfo)
-  if not connection then return end
-  local sequence, acknowledged = innermost(sequence_field()), numbers.has_bit(flags, ACK) and innermost(ack_field())
-  if numbers.has_bit(flags, SYN) then return connection:handshake(half, sequence, acknowledged) end
-  if acknowledged then connection:acknowledge(half, acknowledged) end
-  connection:close(half, sequence + innermost(length_field()), numbers.has_bit(flags, RST), pinfo.rel_ts)
-  if connection.conversation and connection.conversation.taken[1] then
-    closings[pinfo.number] = take_messages(connection.conversation)
-    display.locate(closings[pinfo.number], nil, 0)
+-- After each packet, for the segments that no dissector is handed: those without data, and those
+-- out of order. Returns whether the packet is one of ours.
+function tcp.watch(pinfo, tree)
+  local frame = pinfo.number
+  if just_shown == frame then
+    just_shown = nil
+    return true
   end
-end
-
--- No dissector is handed a segment without data, so the handshake and the close are watched for
--- after each packet.
-function tcp.watch(tvb, pinfo, tree)
-  local flags = innermost(flags_field())
-  if not flags or flags % (2 * RST) < FIN then return end
-  if not pinfo.visited then follow_flags(flags, pinfo) end
-  if closings[pinfo.number] then display.show(closings[pinfo.number], tvb, pinfo, tree, pinfo.number) end
+  local reading = readings[frame] or frame ~= last_read and not pinfo.visited and read(pinfo, frame)
+  if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
+  return reading
 end
 
 return tcp

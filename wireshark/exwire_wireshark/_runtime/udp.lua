@@ -27,11 +27,9 @@ local function read(tvb, pinfo, named)
     if not (named or has_code and multicast.is_ours(tvb:raw(), is_group(destination))) then return nil end
     conversations[key] = multicast.start()
   end
-  local conversation = conversations[key]
-  local reading = { protocol = conversation.protocol }
-  conversation.taken = reading
-  multicast.read(conversation, tvb:raw(), tvb:reported_len() > tvb:len(), pinfo.number)
-  display.locate(reading, "exchange", 0)
+  multicast.read(conversations[key], tvb:raw(), tvb:reported_len() > tvb:len(), pinfo.number)
+  local reading = conversations[key]:take_reading()
+  display.locate(reading, tvb:raw())
   return reading
 end
 
@@ -39,7 +37,8 @@ function udp.dissect(tvb, pinfo, tree, is_heuristic)
   local frame = pinfo.number
   if not pinfo.visited then readings[frame] = read(tvb, pinfo, not is_heuristic) end
   if not readings[frame] then return 0 end
-  display.show(readings[frame], tvb, pinfo, tree, frame)
+  display.show(readings[frame], pinfo, tree, frame, function() return tvb end)
+  if not readings[frame][1] then display.show_fragment(readings[frame], tvb, tree) end
   return tvb:len()
 end
 
