@@ -9,6 +9,7 @@ FUZZING := $(VENV)/.fuzzing
 COMPILE := $(BIN)/python -m compileall -q dissectors tui wireshark
 
 .PHONY: demo test lint wheel-test fuzz system-packages captures recordings screenshot reference benchmark
+.PHONY: plugin plugin-fuzz plugin-screenshot
 
 demo: $(RUNTIME)
 	$(BIN)/exwire demo
@@ -46,6 +47,17 @@ screenshot: $(RUNTIME)
 
 reference: $(RUNTIME)
 	$(BIN)/python scripts/reference.py
+
+plugin: $(RUNTIME)
+	$(BIN)/exwire wireshark export wireshark/exwire.lua
+
+# Seeded variations of loss and damage. `make test` makes 6.
+PLUGIN_ROUNDS ?= 300
+plugin-fuzz: $(DEVELOPMENT) system-packages
+	EXWIRE_PLUGIN_ROUNDS=$(PLUGIN_ROUNDS) $(BIN)/pytest -q tests/wireshark -k 'damaged or no_loss'
+
+plugin-screenshot:
+	sh scripts/screenshot-wireshark.sh
 
 benchmark: $(DEVELOPMENT) system-packages
 	$(BIN)/python -m benchmarks.$(BENCHMARK)
