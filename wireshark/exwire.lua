@@ -435,6 +435,7 @@ end
 function define.connection()
 -- One TCP connection: each direction's bytes once and in order, with what the capture lost made known.
 -- Until its protocol is recognised, what it carries is held and then replayed.
+-- It is not claimed unless Wireshark has `offered` it, since another dissector may own its port.
 --   half.next:          the sequence number due
 --   half.acknowledged:  how far the peer has received
 --   half.early:         segments that wait for a hole to be filled, in order
@@ -517,7 +518,8 @@ function Connection:probe(half, chunk)
   local run, at_start = (half.run or "") .. chunk, not (half.late or half.broken)
   half.run, half.spoke, self.held_size = run, true, self.held_size + #chunk
   if not half.broken and recognition.is_foreign(run) then return self:give_up() end
-  local protocol, sender = recognition.recognise(run, at_start, half.peer.spoke)
+  local protocol, sender
+  if self.offered then protocol, sender = recognition.recognise(run, at_start, half.peer.spoke) end
   if protocol then
     local from_client = sender == "client" or not sender and half.port > half.peer.port
     self:adopt(protocol, self.opener or from_client and half or half.peer, false)
@@ -1091,12 +1093,12 @@ local target_field, body_field = Field.new("http.request.uri"), Field.new("http.
 local API = description.mse_api
 
 -- What the last request of each stream was, and by frame what each packet's message is or answers.
-local last_requests, labels
+local last_requests, labels, last_read
 
 local http = {}
 
 function http.reset()
-  last_requests, labels = {}, {}
+  last_requests, labels, last_read = {}, {}, 0
 end
 
 local function identify(target, body)
@@ -1139,7 +1141,7 @@ end
 
 function http.label(pinfo, tree)
   if not http_field() then return end
-  if not pinfo.visited then labels[pinfo.number] = classify() end
+  if pinfo.number > last_read then last_read, labels[pinfo.number] = pinfo.number, classify() end
   local label = labels[pinfo.number]
   if not label then return end
   local request, fields = label.request, registry.fields[label.request.prefix]
@@ -3969,13 +3971,15 @@ local port_field = Field.new("tcp.srcport")
 local HEADER_SIZE = 20
 
 local connections, histories, readings
--- The last frame read, and the frame whose reading a dissector has just shown.
-local last_read, just_shown
+-- `tshark -2` without a filter has no fields in its first pass, so a visited frame may be unread.
+local last_read
+-- The frame whose reading a dissector has just shown.
+local just_shown
 
 local tcp = {}
 
 function tcp.reset()
-  connections, histories, readings, last_read, just_shown = {}, {}, {}, nil, nil
+  connections, histories, readings, last_read, just_shown = {}, {}, {}, 0, nil
 end
 
 -- In a tunnel there is more than one TCP header.
@@ -4027,7 +4031,7 @@ local function follow_segment(connection, half, header, bytes, size, frame, time
     connection:acknowledge(half, acknowledged, time)
   end
   -- A reset's payload is a diagnostic.
-  if size > 0 and connection.offered and not resets then
+  if size > 0 and not resets then
     connection:receive(half, sequence, bytes, size - #bytes, frame, time)
   end
   if resets or flags % SYN == FIN then connection:close(half, sequence + size, resets, time) end
@@ -4035,10 +4039,10 @@ end
 
 -- `offered` is whether Wireshark handed the segment over, and `named` the protocol if the user chose it.
 local function read(pinfo, frame, offered, named)
-  last_read = frame
   -- A header quoted by ICMP has no length.
   local length, stream = innermost(length_field()), innermost(stream_field())
   if not (length and stream) then return nil end
+  last_read = frame
   local connection = connection_of(stream(), pinfo)
   if connection.foreign and not named then return nil end
   local source, start, available, header = find_segment()
@@ -4057,7 +4061,9 @@ local function read(pinfo, frame, offered, named)
   readings[frame] = reading
   display.locate(reading, bytes)
   local framer = half.framer
-  if framer.buffer ~= "" and not (framer.searching or half.early) then reading.unfinished = #framer.buffer end
+  if framer.buffer ~= "" and not (framer.searching or half.early or pinfo.visited) then
+    reading.unfinished = #framer.buffer
+  end
   if offered and not (connection.bound or conversation.undecided) then
     connection.bound, pinfo.conversation = true, registry.protos[conversation.protocol.prefix]
   end
@@ -4074,10 +4080,7 @@ end
 -- Returns the number of bytes claimed. A heuristic claims only what is of its own protocol.
 function tcp.dissect(prefix, tvb, pinfo, tree, is_heuristic)
   local frame = pinfo.number
-  local reading = readings[frame]
-  if not reading and frame ~= last_read and not pinfo.visited then
-    reading = read(pinfo, frame, true, not is_heuristic and prefix)
-  end
+  local reading = readings[frame] or frame > last_read and read(pinfo, frame, true, not is_heuristic and prefix)
   if not reading or is_heuristic and reading.conversation.protocol.prefix ~= prefix then return 0 end
   local size = tvb:len()
   if just_shown == frame then return size end
@@ -4097,7 +4100,7 @@ function tcp.watch(pinfo, tree)
     just_shown = nil
     return true
   end
-  local reading = readings[frame] or frame ~= last_read and not pinfo.visited and read(pinfo, frame)
+  local reading = readings[frame] or frame > last_read and read(pinfo, frame)
   if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
   return reading
 end
@@ -4204,9 +4207,12 @@ local text = require("text")
 
 local own = registry.fields.exwire
 
-local kinds = {}
+local kinds, labels = {}, {}
 for _, entry in ipairs(description.wireshark) do
-  for _, field in ipairs(entry.fields) do kinds[registry.fields[entry.prefix][field.name]] = field.kind end
+  for _, field in ipairs(entry.fields) do
+    local declared = registry.fields[entry.prefix][field.name]
+    kinds[declared], labels[declared] = field.kind, field.labels
+  end
 end
 
 local function generated(item, field, ...)
@@ -4235,7 +4241,9 @@ local function add_value(item, range, declared, field, raw)
     value = kind == "double" and value or NSTime.new(value, nanoseconds)
     return item:add(declared, range, value):set_text(field.name .. ": " .. spelled)
   end
-  return item:add(declared, range, kind == "int64" and Int64.new(value) or value)
+  local added = item:add(declared, range, kind == "int64" and Int64.new(value) or value)
+  -- Wireshark would call every zero "Unknown".
+  return labels[declared] and not labels[declared][value] and added:set_text(field.name .. ": " .. spelled) or added
 end
 
 local function add_field(item, range, message, field, quotations)
@@ -4252,9 +4260,9 @@ local function add_field(item, range, message, field, quotations)
     generated(added, fields.checksum_calculated, range, message.right_checksum)
   elseif field.name == "checksum" then
     added:append_text(message.unverified and " [unverified]" or " [correct]")
-  elseif field.name:find("error_code$") then
+  elseif field.name:find("error_code$") and not field.codec.textual then
     local known = message.layout.protocol.error_codes[numbers.signed(raw)]
-    if known and not field.codec.textual then added:append_text(": " .. known.meaning) end
+    if known then added:append_text(": " .. known.meaning) end
   end
 end
 
@@ -8708,8 +8716,8 @@ return {
         { "empty", "state" },
       },
       when = "depository_settlement#14",
-      expected = "one of AN, AP, AR, AS, BH, CG, CH, DL, GO, GU, HA, HP, JK, JM, KA, KE, MA, ME, MI, MN, MP, NA, ND, \z
-        OR, PO, PU, RA, SI, TN, TR, UC, UP, WB, or empty in a physical purchase",
+      expected = "one of AN, AP, AR, AS, BH, CG, CH, DL, GO, GU, HA, HP, JK, JM, KA, KE, MA, ME, MI, MN, MP, NA, \z
+        ND, OR, PO, PU, RA, SI, TN, TR, UC, UP, WB, or empty in a physical purchase",
       predicts = 16464,
     },
     ["statement_mode value"] = {

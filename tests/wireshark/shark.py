@@ -47,7 +47,9 @@ def findings_by_tshark(capture, *arguments):
 
 
 def findings_by_exwire(traffic):
-    findings = (each for message in Analysed(traffic).messages for each in message.findings)
+    found = Analysed(traffic)
+    findings = [each for each in found.findings if each.session and not each.message]
+    findings += (each for message in found.messages for each in message.findings)
     return sorted((each.frame, each.text) for each in findings if is_covered(each.rule.name))
 
 

@@ -37,6 +37,9 @@ def open_capture(
         raise InputError(f"{os.fspath(path)}: no such file")
     if _is_loop_running():
         raise UsageError("pyshark cannot run inside an asyncio loop; use `asyncio.to_thread`")
+    if two_pass:
+        # Without a filter, tshark gives the plugin no fields in the first pass.
+        options["display_filter"] = options.get("display_filter") or "frame"
     options["tshark_path"] = find_tshark(options.get("tshark_path"))
     # With a loop of its own, pyshark leaves the caller's alone and needs no child watcher.
     with (

@@ -30,7 +30,7 @@ _COLUMNS = (
     ("Protocol", "%p"),
     ("From", "%Cus:exwire.from:1:R"),
     ("Response time", "%Cus:nnf.response_time or iml.response_time or ibbs.response_time:1:R"),
-    ("Finding", "%Cus:exwire.rule:0:R"),
+    ("Blame", "%Cus:exwire.blame:1:R"),
     ("Info", "%i"),
 )
 _BUTTONS = (("Trouble", "exwire.rule"), ("Exchange traffic", _EXCHANGE_TRAFFIC))

@@ -2,7 +2,6 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -28,10 +27,9 @@ def lua(value: Data, indent: int = 0, used: int = 0) -> str:
         return flat
     margin, lines = " " * (indent + 2), [""]
     if isinstance(value, str):
-        pieces = textwrap.wrap(
-            flat, _WIDTH - indent - used - 4, break_long_words=False, break_on_hyphens=False
-        )
-        return f" \\z\n{margin}".join(pieces)
+        # \z swallows the blanks after it, so a line may end only where a word begins.
+        pieces = re.findall(rf"(?:.{{1,{_WIDTH - indent - used - 4}}}(?:(?<= )(?! )|$)|.+)", flat)
+        return f"\\z\n{margin}".join(pieces)
     entries = [f"{key}{lua(item, indent + 2, len(key))}," for key, item in _entries(value)]
     one_a_line = all(entry.endswith("},") for entry in entries)
     for entry in entries:

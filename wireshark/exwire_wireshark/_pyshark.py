@@ -1,5 +1,6 @@
 """All that touches pyshark itself, which is slow to import and has rough edges."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,8 @@ from pyshark.tshark.tshark import TSharkNotFoundException, get_process_path
 
 from exwire import InputError, UsageError
 
+#: tshark has not heard of one of the plugin's protocols, or of its preference.
+_PLUGIN_UNKNOWN = re.compile(r'^"?(nnf|iml|ibbs)"? is n|exwire\.reveal')
 _HOW_TO_GET_TSHARK = {
     "darwin": "`brew install wireshark`",
     "win32": "`winget install WiresharkFoundation.Wireshark`",
@@ -18,6 +21,14 @@ _HOW_TO_GET_TSHARK = {
 
 
 class PatientCapture(FileCapture):  # type: ignore[misc]
+    #: tshark's own last word on what went wrong. pyshark keeps the last line, which may be a caret.
+    complaint = ""
+
+    async def _handle_process_stderr_forever(self, stderr: Any) -> None:
+        async for line in stderr:
+            if line.startswith(b"tshark: "):
+                self.complaint = line.decode(errors="replace").removeprefix("tshark: ").strip()
+
     async def _cleanup_subprocess(self, process: Any) -> None:
         """pyshark kills a tshark that is already exiting, and so loses its status."""
         self._running_processes.discard(process)
@@ -32,7 +43,7 @@ class PatientCapture(FileCapture):  # type: ignore[misc]
             await process.wait()
             return
         # exwire too reads a file as far as it goes.
-        if "cut short in the middle" not in (self._last_error_line or ""):
+        if "cut short in the middle" not in self.complaint:
             await super()._cleanup_subprocess(process)
 
 
@@ -54,5 +65,9 @@ def reported_failures(capture: PatientCapture) -> Iterator[None]:
         with capture:
             yield
     except TSharkCrashException:
-        reason = (capture._last_error_line or "").removeprefix("tshark: ")
+        if _PLUGIN_UNKNOWN.search(capture.complaint):
+            raise UsageError(
+                "this tshark did not load the plugin; it needs version 4.0 or later, with Lua"
+            ) from None
+        reason = capture.complaint or "it gave no reason"
         raise InputError(f"tshark failed on {capture.input_filepath}: {reason}") from None

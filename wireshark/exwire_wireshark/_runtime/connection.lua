@@ -1,5 +1,6 @@
 -- One TCP connection: each direction's bytes once and in order, with what the capture lost made known.
 -- Until its protocol is recognised, what it carries is held and then replayed.
+-- It is not claimed unless Wireshark has `offered` it, since another dissector may own its port.
 --   half.next:          the sequence number due
 --   half.acknowledged:  how far the peer has received
 --   half.early:         segments that wait for a hole to be filled, in order
@@ -82,7 +83,8 @@ function Connection:probe(half, chunk)
   local run, at_start = (half.run or "") .. chunk, not (half.late or half.broken)
   half.run, half.spoke, self.held_size = run, true, self.held_size + #chunk
   if not half.broken and recognition.is_foreign(run) then return self:give_up() end
-  local protocol, sender = recognition.recognise(run, at_start, half.peer.spoke)
+  local protocol, sender
+  if self.offered then protocol, sender = recognition.recognise(run, at_start, half.peer.spoke) end
   if protocol then
     local from_client = sender == "client" or not sender and half.port > half.peer.port
     self:adopt(protocol, self.opener or from_client and half or half.peer, false)

@@ -10,12 +10,12 @@ local target_field, body_field = Field.new("http.request.uri"), Field.new("http.
 local API = description.mse_api
 
 -- What the last request of each stream was, and by frame what each packet's message is or answers.
-local last_requests, labels
+local last_requests, labels, last_read
 
 local http = {}
 
 function http.reset()
-  last_requests, labels = {}, {}
+  last_requests, labels, last_read = {}, {}, 0
 end
 
 local function identify(target, body)
@@ -58,7 +58,7 @@ end
 
 function http.label(pinfo, tree)
   if not http_field() then return end
-  if not pinfo.visited then labels[pinfo.number] = classify() end
+  if pinfo.number > last_read then last_read, labels[pinfo.number] = pinfo.number, classify() end
   local label = labels[pinfo.number]
   if not label then return end
   local request, fields = label.request, registry.fields[label.request.prefix]

@@ -16,13 +16,15 @@ local port_field = Field.new("tcp.srcport")
 local HEADER_SIZE = 20
 
 local connections, histories, readings
--- The last frame read, and the frame whose reading a dissector has just shown.
-local last_read, just_shown
+-- `tshark -2` without a filter has no fields in its first pass, so a visited frame may be unread.
+local last_read
+-- The frame whose reading a dissector has just shown.
+local just_shown
 
 local tcp = {}
 
 function tcp.reset()
-  connections, histories, readings, last_read, just_shown = {}, {}, {}, nil, nil
+  connections, histories, readings, last_read, just_shown = {}, {}, {}, 0, nil
 end
 
 -- In a tunnel there is more than one TCP header.
@@ -74,7 +76,7 @@ local function follow_segment(connection, half, header, bytes, size, frame, time
     connection:acknowledge(half, acknowledged, time)
   end
   -- A reset's payload is a diagnostic.
-  if size > 0 and connection.offered and not resets then
+  if size > 0 and not resets then
     connection:receive(half, sequence, bytes, size - #bytes, frame, time)
   end
   if resets or flags % SYN == FIN then connection:close(half, sequence + size, resets, time) end
@@ -82,10 +84,10 @@ end
 
 -- `offered` is whether Wireshark handed the segment over, and `named` the protocol if the user chose it.
 local function read(pinfo, frame, offered, named)
-  last_read = frame
   -- A header quoted by ICMP has no length.
   local length, stream = innermost(length_field()), innermost(stream_field())
   if not (length and stream) then return nil end
+  last_read = frame
   local connection = connection_of(stream(), pinfo)
   if connection.foreign and not named then return nil end
   local source, start, available, header = find_segment()
@@ -104,7 +106,9 @@ local function read(pinfo, frame, offered, named)
   readings[frame] = reading
   display.locate(reading, bytes)
   local framer = half.framer
-  if framer.buffer ~= "" and not (framer.searching or half.early) then reading.unfinished = #framer.buffer end
+  if framer.buffer ~= "" and not (framer.searching or half.early or pinfo.visited) then
+    reading.unfinished = #framer.buffer
+  end
   if offered and not (connection.bound or conversation.undecided) then
     connection.bound, pinfo.conversation = true, registry.protos[conversation.protocol.prefix]
   end
@@ -121,10 +125,7 @@ end
 -- Returns the number of bytes claimed. A heuristic claims only what is of its own protocol.
 function tcp.dissect(prefix, tvb, pinfo, tree, is_heuristic)
   local frame = pinfo.number
-  local reading = readings[frame]
-  if not reading and frame ~= last_read and not pinfo.visited then
-    reading = read(pinfo, frame, true, not is_heuristic and prefix)
-  end
+  local reading = readings[frame] or frame > last_read and read(pinfo, frame, true, not is_heuristic and prefix)
   if not reading or is_heuristic and reading.conversation.protocol.prefix ~= prefix then return 0 end
   local size = tvb:len()
   if just_shown == frame then return size end
@@ -144,7 +145,7 @@ function tcp.watch(pinfo, tree)
     just_shown = nil
     return true
   end
-  local reading = readings[frame] or frame ~= last_read and not pinfo.visited and read(pinfo, frame)
+  local reading = readings[frame] or frame > last_read and read(pinfo, frame)
   if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
   return reading
 end

@@ -11,9 +11,12 @@ local text = require("text")
 
 local own = registry.fields.exwire
 
-local kinds = {}
+local kinds, labels = {}, {}
 for _, entry in ipairs(description.wireshark) do
-  for _, field in ipairs(entry.fields) do kinds[registry.fields[entry.prefix][field.name]] = field.kind end
+  for _, field in ipairs(entry.fields) do
+    local declared = registry.fields[entry.prefix][field.name]
+    kinds[declared], labels[declared] = field.kind, field.labels
+  end
 end
 
 local function generated(item, field, ...)
@@ -42,7 +45,9 @@ local function add_value(item, range, declared, field, raw)
     value = kind == "double" and value or NSTime.new(value, nanoseconds)
     return item:add(declared, range, value):set_text(field.name .. ": " .. spelled)
   end
-  return item:add(declared, range, kind == "int64" and Int64.new(value) or value)
+  local added = item:add(declared, range, kind == "int64" and Int64.new(value) or value)
+  -- Wireshark would call every zero "Unknown".
+  return labels[declared] and not labels[declared][value] and added:set_text(field.name .. ": " .. spelled) or added
 end
 
 local function add_field(item, range, message, field, quotations)
@@ -59,9 +64,9 @@ local function add_field(item, range, message, field, quotations)
     generated(added, fields.checksum_calculated, range, message.right_checksum)
   elseif field.name == "checksum" then
     added:append_text(message.unverified and " [unverified]" or " [correct]")
-  elseif field.name:find("error_code$") then
+  elseif field.name:find("error_code$") and not field.codec.textual then
     local known = message.layout.protocol.error_codes[numbers.signed(raw)]
-    if known and not field.codec.textual then added:append_text(": " .. known.meaning) end
+    if known then added:append_text(": " .. known.meaning) end
   end
 end
 
