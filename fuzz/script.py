@@ -49,6 +49,10 @@ def script_of(capture: Sequence[Packet], action: int = _RAW) -> bytes:
 
 
 def played(script: bytes, repair: Callable[[bytes], bytes] = bytes) -> Iterator[Packet]:
+    return packets(segments_of(script, repair))
+
+
+def segments_of(script: bytes, repair: Callable[[bytes], bytes] = bytes) -> list[Segment]:
     """`repair` mends the lengths and digests that would keep a mutation from being looked at."""
     wires: dict[int, Wire] = {}
     sent: list[Segment] = []
@@ -79,7 +83,7 @@ def played(script: bytes, repair: Callable[[bytes], bytes] = bytes) -> Iterator[
             wire.reset(side)
         sent += wire.segments
         wire.segments.clear()
-    return packets(sent)
+    return sent
 
 
 def closing(connection: int, *, from_client: bool) -> bytes:

@@ -13,6 +13,8 @@ from exwire._protocols import STREAM_PROTOCOLS
 from exwire._synthetic.talk import Talk
 from exwire._synthetic.wire import Segment, Wire, packets
 from fuzz.oracle import examine_packets
+from fuzz.script import segments_of
+from fuzz.targets import ftp, http
 
 _OPTIONS = make_options()
 _ORDERS = {"nnf": (2002, 2073), "iml": (1000, 1001), "ibbs": (6002, 7002)}
@@ -29,7 +31,11 @@ def _session(name: str) -> list[Segment]:
     return talk.log_off().wire.segments
 
 
-_SESSIONS = [_session(name) for name in _ORDERS]
+_SESSIONS = [
+    *map(_session, _ORDERS),
+    segments_of(http.sound_session(), http.wrapped),
+    *(segments_of(script) for script in ftp.seeds() if b".M01" in script or b"_DUCC_" in script),
+]
 
 
 def seeds() -> Iterator[bytes]:

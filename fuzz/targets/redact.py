@@ -4,13 +4,13 @@ import io
 from collections.abc import Iterator
 from itertools import chain
 
-from exwire._analysis.message import Message
+from exwire._analysis.engine import Engine
+from exwire._analysis.session import Ended
 from exwire._capture.files import CaptureFile
 from exwire._capture.packet import Packet
 from exwire._capture.writer import write_pcap
 from exwire._options import make_options
 from exwire._redact.copying import redact
-from fuzz.oracle import examine_packets
 from fuzz.samples import captures, saved, scratch
 from fuzz.script import REPAIRED, played, script_of
 from fuzz.targets.nnf import signed
@@ -26,8 +26,9 @@ def seeds() -> Iterator[bytes]:
 
 
 def _passwords(capture: list[Packet]) -> set[bytes]:
-    messages = (each for each in examine_packets(capture, _OPTIONS) if isinstance(each, Message))
-    found = {each for message in messages for each in message.session.passwords}
+    engine = Engine(_OPTIONS, messages=False)
+    ended = (each for each in (*engine.feed(capture), *engine.finish()) if isinstance(each, Ended))
+    found = {password for each in ended for password in each.session.passwords}
     return {each for each in found if sum(chr(byte).isalnum() and byte < 128 for byte in each) >= _TELLING}
 
 

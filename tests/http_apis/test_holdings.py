@@ -300,3 +300,11 @@ def test_a_json_file_with_something_before_its_body_is_told_so(tmp_path, start):
     (tmp_path / "a.JSON").write_text(start + json.dumps(c.WEEK | {"holdingData": [HOLDING]}))
     (finding,) = library.check(tmp_path / "a.JSON").findings
     assert (finding.rule, finding.line, finding.column) == ("message.syntax", 1, 1)
+
+
+@pytest.mark.parametrize(("reply", "codes"), [(ACCEPTED, []), (c.refusal(802), [802])])
+def test_a_lost_login_may_have_given_the_same_token_again(reply, codes):
+    logged_out = api("/logout", c.USER), c.response(c.SUCCESS)
+    segments = talk(*LOGGED_IN, *logged_out, *LOGGED_IN, upload(HOLDING), reply)
+    del segments[8]
+    assert [each.predicts for each in Analysed(segments).errors] == codes

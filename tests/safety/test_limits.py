@@ -414,6 +414,26 @@ def test_a_bid(check, tmp_path, words):
     assert (words in result.texts("message.unreadable")[0], result.accusations) == (True, BAD_BID)
 
 
+REPLIES = {
+    "a long name": b"<ORDERINFO><%s/></ORDERINFO>" % (b"a" * 900_000),
+    "no end": b"<ORDERINFO>" * 90_000,
+    "declarations": b"<?xml" * 190_000 + b"</ORDERINFO>",
+    "open comments": b"<ORDERINFO><![CDATA[%s]]></ORDERINFO>" % (b"<!--" * 200_000),
+}
+
+
+@pytest.mark.parametrize("name", REPLIES)
+def test_a_repetitive_reply_within_the_limits(tmp_path, name):
+    segments = c.talk(c.bid(c.xml(c.BID)), c.response(REPLIES[name]), wire=Wire(**LARGE))
+    done = run_capped("check", saved(tmp_path / "a.pcap", segments))
+    assert ("2 messages" in done.stdout, done.stderr) == (True, "")
+
+
+def test_a_file_that_starts_with_a_long_number(check_file):
+    result = check_file(s.BLOCK, "9" * 200_000 + "x\n" + s.text_of(s.BLOCK))
+    assert (result.sessions[0]["messages"], result.accusations) == (2, BAD_DEAL)
+
+
 JSON = {
     "nested more than 32 deep": lambda: b"[" * MEBIBYTE,
     "a list of more than 1,000,000 entries": lambda: b"[" + b"0," * 5_000_000 + b"0]",

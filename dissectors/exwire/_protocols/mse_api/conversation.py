@@ -89,7 +89,9 @@ class HoldingConversation(HttpConversation[ApiMessage]):
     def follow_response(self, response: ApiMessage, request: ApiMessage | None, *, readable: bool) -> None:
         check = self._checks.pop(request.number, None) if request else None
         role = response.layout.role
-        if role == "logon":
+        if role == "logon" and readable:
+            self._tokens.tried_again()
+        elif role == "logon":
             self._tokens.lose_track()
         by_record = readable and not response.outline.error and response.value("error_code") in _ABOUT_RECORDS
         if by_record and RecordRefusals(response, check).report():

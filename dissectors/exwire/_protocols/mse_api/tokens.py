@@ -21,6 +21,8 @@ class _Grant:
     #: The member and the login, by field.
     user: dict[str, str]
     logged_out: bool = False
+    #: Whether a login that gave the same token again may have been lost.
+    doubtful: bool = False
 
 
 #: By the token, and by the client's address for its latest.
@@ -46,8 +48,13 @@ class Tokens:
         if grant := self._grants.get(logout.text(TOKEN.name)):
             grant.logged_out = True
 
+    def tried_again(self) -> None:
+        self._own = None
+
     def lose_track(self) -> None:
         self._own = None
+        if latest := self._grants.get(self._client):
+            latest.doubtful = True
 
     def check(self, request: ApiMessage, sent: int) -> None:
         token = request.text(TOKEN.name)
@@ -59,7 +66,10 @@ class Tokens:
             request.report(finding)
         elif grant := self._grants.get(token):
             self._session.user = self._session.user or _shown(request, grant.user["login_id"])
-            if fault := self._misuse(request, grant, sent):
+            fault = self._misuse(request, grant, sent)
+            if fault and grant.doubtful:
+                request.doubts += (Doubt(fault, frozenset({_INVALID, _EXPIRED, _OTHER_USER})),)
+            elif fault:
                 request.report(fault)
         elif latest := self._own or self._grants.get(self._client):
             expected = f"that of the login's reply in frame {latest.frame}"
