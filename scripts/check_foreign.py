@@ -1,4 +1,4 @@
-"""Check that the plugin claims nothing in a folder of other traffic: `python scripts/check_foreign.py FOLDER`."""
+"""Check that the plugin claims nothing in other traffic: `python scripts/check_foreign.py FOLDER`."""
 
 import os
 import subprocess

@@ -568,11 +568,9 @@ end
 
 function Connection:acknowledge(half, acknowledged, time)
   local peer = half.peer
-  if acknowledged == peer.next and not peer.early then
+  if not peer.acknowledged or ahead(acknowledged, peer.acknowledged) > 0 then
     peer.acknowledged = acknowledged
-  elseif not peer.acknowledged or ahead(acknowledged, peer.acknowledged) > 0 then
-    peer.acknowledged = acknowledged
-    self:release(peer, time)
+    if peer.early then self:release(peer, time) end
   end
   -- The sender may be acting on what the capture has not shown.
   if acknowledged ~= peer.next and is_behind(peer) then self:deliver(peer, "unseen") end

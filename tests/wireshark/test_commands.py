@@ -114,7 +114,8 @@ def test_verify_without_tshark_says_how_to_get_it(monkeypatch, home):
 def test_verify_with_a_tshark_that_runs_no_lua(home):
     wrapper = home / "tshark"
     wrapper.write_text(
-        '#!/bin/sh\nfor each; do shift; case $each in -X | lua_script:*) ;; *) set -- "$@" "$each" ;; esac; done\n'
+        "#!/bin/sh\nfor each; do shift\n"
+        'case $each in -X | lua_script:*) ;; *) set -- "$@" "$each" ;; esac; done\n'
         'exec tshark "$@"\n'
     )
     wrapper.chmod(0o755)

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from bse.test_recognition import FOREIGN
-from capture.test_properties import SCRIPTS, disordered, recut
+from capture.test_properties import LATER, SCRIPTS, disordered, recut
 from exwire._description.layout import CLIENT, EXCHANGE
 from exwire._protocols.ibbs import IBBS, MULTICAST
 from exwire._protocols.iml import IML
@@ -99,6 +99,13 @@ def test_no_loss_or_disorder_blames_a_party(tmp_path):
     found = rows(crowd.path, "exwire.name", "frame.number exwire.text")
     assert [(crowd.name_at(frame), text) for frame, text in found if text] == []
     assert len(found) > 2000
+
+
+def test_a_request_captured_after_its_reply_and_a_repeated_packet_is_not_stale(tmp_path):
+    talk = Talk(NNF).log_on().say(2073).say(2040).say(2074, last_modified=LATER)
+    *before, confirmation, request, reply = talk.wire.segments
+    path = saved(tmp_path / "late.pcap", [*before, confirmation, reply, confirmation, request])
+    assert rows(path, "nnf.code == 2040", "nnf.code exwire.text") == [["2040", ""]]
 
 
 def test_packets_cut_short_blame_nobody(tmp_path):

@@ -59,12 +59,16 @@ def wireshark_protocols() -> Iterator[Data]:
     for prefix in dict.fromkeys(protocol.prefix for protocol in PROTOCOLS):
         protocols = [protocol for protocol in PROTOCOLS if protocol.prefix == prefix]
         extras = [*_LINKS, _RIGHT_CHECKSUM] if protocols[0].binary else _LINKS
-        yield {"prefix": prefix, "title": protocols[0].title, "fields": [*_described(protocols), *extras]}
+        yield _protocol(prefix, protocols[0].title, [*_described(protocols), *extras])
     meanings = {number: code.meaning for number, code in ERROR_CODES.items()}
     response_code = _field("response_code", "uint32", "A code in the response", labels=meanings)
-    yield {"prefix": MSE_PREFIX, "title": "MSE Holding Statement API", "fields": [*_HTTP, response_code]}
-    yield {"prefix": "ibbs_http", "title": "BSE iBBS over HTTP", "fields": _HTTP}
-    yield {"prefix": "exwire", "title": "exwire findings", "fields": _OWN}
+    yield _protocol(MSE_PREFIX, "MSE Holding Statement API", [*_HTTP, response_code])
+    yield _protocol("ibbs_http", "BSE iBBS over HTTP", _HTTP)
+    yield _protocol("exwire", "exwire findings", _OWN)
+
+
+def _protocol(prefix: str, title: str, fields: Sequence[Data]) -> dict[str, Data]:
+    return {"prefix": prefix, "title": title, "fields": fields}
 
 
 def _described(protocols: Sequence[Protocol]) -> Iterator[Data]:
@@ -72,8 +76,8 @@ def _described(protocols: Sequence[Protocol]) -> Iterator[Data]:
     for protocol in protocols:
         for layout in protocol.all_layouts():
             # A wrapped message may be followed by one more filler.
-            fields = layout.with_rows([*layout.rows, filler(1)]).fields if protocol.binary else layout.fields
-            for field in fields:
+            padded = layout.with_rows([*layout.rows, filler(1)]) if protocol.binary else layout
+            for field in padded.fields:
                 uses[field.name].append(field)
     for name, fields in uses.items():
         kind = _kind(fields)

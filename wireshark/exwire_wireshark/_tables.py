@@ -117,7 +117,7 @@ class _Tables:
         checks = protocol.checks_for(layout) if layout.sender else ()
         entry: dict[str, Data] = {key: getattr(layout, key) or None for key in _LAYOUT_ATTRIBUTES}
         entry |= {
-            "request_code": request and request.code,
+            "request_code": request.code if request else None,
             "rows": self._row_lists.key(name, rows),
             "clauses": self._clause_list(name, layout, checks),
         }
@@ -128,7 +128,8 @@ class _Tables:
             entry["inner_clauses"] = self._clause_list(f"{name} inside", inside, inside.checks)
         return entry
 
-    def _row(self, row: Field) -> Data:
+    def _row(self, row: Field) -> dict[str, Data]:
+        bits: list[Data] = [{"name": bit.name, "mask": bit.mask} for bit in row.bits]
         return {
             "name": row.name,
             "size": row.size,
@@ -137,7 +138,7 @@ class _Tables:
             "filler": row.filler,
             "slot": row.repeat or None,
             "labels": {str(value): label for value, label in row.labels.items()} or None,
-            "bits": [{"name": bit.name, "mask": bit.mask} for bit in row.bits] or None,
+            "bits": bits or None,
         }
 
     def _clause_list(self, name: str, layout: Layout, checks: Sequence[Check]) -> Data:
@@ -147,11 +148,11 @@ class _Tables:
     def _clause(self, clause: Clause, checks: Sequence[Check]) -> str:
         check, layout = clause.check, clause.layout
         self._rules.add(clause.rule.name)
-        condition = check.condition and predicate_table(check.condition, layout)
+        when = check.condition
         entry: Data = {
             "rule": clause.rule.name,
             "holds": predicate_table(clause.requirement, layout),
-            "when": check.condition and self._conditions.key(check.condition.names[0], condition),
+            "when": self._conditions.key(when.names[0], predicate_table(when, layout)) if when else None,
             "expected": clause.expected,
             "predicts": check.predicts,
             "once": 1 + next(n for n, each in enumerate(checks) if each is check) if check.once else None,
