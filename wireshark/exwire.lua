@@ -73,32 +73,16 @@ function define.checker()
 -- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
 -- Messages are of one kind if they agree in the listed values that conditions turn on.
 
+local Precedent = require("precedent")
 local bind = require("predicates")
 local cutter = require("cutter")
 local description = require("description")
 local settings = require("settings")
 local tables = require("tables")
 
-local sub = string.sub
-
--- About how many bytes are compared at once before their fields are compared one by one.
-local STRETCH = 120
 local REMEMBERED_KINDS = 64
 
 local Checker = tables.class()
-
-local function stretches_of(watched)
-  table.sort(watched, function(first, second) return first.from < second.from end)
-  local stretches, last = {}, nil
-  for _, each in ipairs(watched) do
-    if not last or each.to - last.from > STRETCH then
-      last = { from = each.from }
-      table.insert(stretches, last)
-    end
-    last[#last + 1], last.to = each, each.to
-  end
-  return stretches
-end
 
 local function in_force(clauses)
   local chosen = {}
@@ -123,33 +107,38 @@ local function kind_cutter(layout, conditions)
 end
 
 function Checker.new(layout)
-  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0, round = 0 }, Checker)
-  -- For each field that a clause reads: its bytes' place in `raws`, and the clauses that read it.
+  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0 }, Checker)
+  -- For each field that is read: its bytes' place in `raws`, and the clauses and conditions that read it.
   local watched, by_name, conditions = {}, {}, {}
-  for _, entry in ipairs(in_force(layout.clauses)) do
-    local clause = tables.copy(entry, { reads = {} })
-    local function locate(name)
+  local function bind_reader(reader, predicate, list)
+    reader.reads = {}
+    reader.test = bind(predicate, function(name)
       local field = layout.by_name[name]
       if not by_name[name] then
-        by_name[name] = { place = #watched + 1, from = field.from, to = field.to }
+        by_name[name] = { place = #watched + 1, from = field.from, to = field.to, clauses = {}, conditions = {} }
         table.insert(watched, by_name[name])
       end
-      if not tables.contains(clause.reads, field) then
-        table.insert(clause.reads, field)
-        table.insert(by_name[name], clause)
+      if not tables.contains(reader.reads, field) then
+        table.insert(reader.reads, field)
+        table.insert(by_name[name][list], reader)
       end
       return by_name[name].place, field
-    end
-    clause.test = bind(entry.holds, locate)
-    clause.field = clause.reads[1]
-    if entry.when then
-      local test = bind(description.conditions[entry.when], locate)
-      conditions[entry.when] = conditions[entry.when] or { test = test }
-      clause.condition = conditions[entry.when]
+    end)
+    return reader
+  end
+  for _, entry in ipairs(in_force(layout.clauses)) do
+    local clause, when = bind_reader(tables.copy(entry), entry.holds, "clauses"), entry.when
+    clause.field, clause.condition = clause.reads[1], false
+    if when then
+      conditions[when] = conditions[when] or bind_reader({}, description.conditions[when], "conditions")
+      clause.condition = conditions[when]
+      table.insert(clause.condition, clause)
+      tables.extend(clause.reads, clause.condition.reads)
     end
     table.insert(self.clauses, clause)
   end
-  self.stretches, self.kind_of = stretches_of(watched), kind_cutter(layout, conditions)
+  table.sort(watched, function(first, second) return first.from < second.from end)
+  self.watched, self.kind_of = watched, kind_cutter(layout, conditions)
   return self
 end
 
@@ -158,57 +147,43 @@ function Checker:precedent(data)
   local kind = self.kind_of(data)
   if not self.kinds[kind] then
     if self.kind_count == REMEMBERED_KINDS then return self.last end
-    self.kinds[kind], self.kind_count = { raws = {}, stretches = {}, broken = {} }, self.kind_count + 1
+    self.kinds[kind], self.kind_count = Precedent.new(self.watched), self.kind_count + 1
   end
   return self.kinds[kind]
 end
 
-local changed = {}
-
-function Checker:note_changes(data)
-  local stretches, known, raws, count = self.stretches, self.last.stretches, self.last.raws, 0
-  for index = 1, #stretches do
-    local stretch = stretches[index]
-    local bytes = sub(data, stretch.from, stretch.to)
-    if bytes ~= known[index] then
-      known[index] = bytes
-      for each = 1, #stretch do
-        local watched = stretch[each]
-        local raw = sub(data, watched.from, watched.to)
-        if raw ~= raws[watched.place] then
-          count = count + 1
-          raws[watched.place], changed[count] = raw, watched
-        end
-      end
+local function ask(clauses, last)
+  local raws, broken, applies = last.raws, last.broken, last.applies
+  for index = 1, #clauses do
+    local clause = clauses[index]
+    local condition = clause.condition
+    if condition and not applies[condition] or clause.test(raws) then
+      if broken[clause] then broken[clause] = nil end
+    else
+      broken[clause] = true
     end
   end
-  return count
 end
 
 -- The set of clauses that do not hold. It is valid until the next call.
 function Checker:breaches(data)
-  local last, round = self:precedent(data), self.round + 1
-  local raws, broken = last.raws, last.broken
-  self.last, self.round = last, round
-  for index = 1, self:note_changes(data) do
-    local clauses = changed[index]
-    for each = 1, #clauses do
-      local clause = clauses[each]
-      if clause.round ~= round then
-        local condition = clause.condition
-        clause.round = round
-        if condition and condition.round ~= round then
-          condition.round, condition.holds = round, condition.test(raws) or false
-        end
-        if condition and not condition.holds or clause.test(raws) then
-          if broken[clause] then broken[clause] = nil end
-        else
-          broken[clause] = true
-        end
+  local last = self:precedent(data)
+  local changed, count = last:changes(data)
+  self.last = last
+  for index = 1, count do
+    local field = changed[index]
+    local conditions = field.conditions
+    for each = 1, #conditions do
+      local condition = conditions[each]
+      local applies = condition.test(last.raws) and true or false
+      if applies ~= last.applies[condition] then
+        last.applies[condition] = applies
+        ask(condition, last)
       end
     end
+    ask(field.clauses, last)
   end
-  return broken
+  return last.broken
 end
 
 function Checker:holds(clause, data)
@@ -1839,6 +1814,8 @@ local hash_blocks = assert(load(BLOCKS:format(block_source(dialect, unpack)), "=
 
 local char, floor = string.char, math.floor
 
+local pack = string.pack or Struct and Struct.pack
+
 local function little_endian(word)
   return char(word % 256, floor(word / 256) % 256, floor(word / 65536) % 256, floor(word / 16777216) % 256)
 end
@@ -1850,6 +1827,7 @@ end })
 
 return function(text)
   local h0, h1, h2, h3 = hash_blocks(bits, unpack, text .. endings[#text])
+  if pack then return (pack("<I4I4I4I4", h0, h1, h2, h3)) end
   return little_endian(h0) .. little_endian(h1) .. little_endian(h2) .. little_endian(h3)
 end
 end
@@ -3328,6 +3306,79 @@ return Pending
 end
 
 ------------------------------------------------------------------------------------------------------------------------
+function define.precedent()
+-- The last message of a kind, and which of its fields the next one changes.
+-- Fields that have not yet varied are compared in whole stretches, without being cut out.
+--   raws:             each field's bytes, by its place
+--   applies, broken:  the checker's verdicts on its conditions and clauses
+
+local tables = require("tables")
+
+local find, sub = string.find, string.sub
+
+local Precedent = tables.class()
+
+-- `fields` are in wire order.
+function Precedent.new(fields)
+  local unknown = tables.copy(fields, { from = 1 })
+  return setmetatable({ raws = {}, applies = {}, broken = {}, varying = {}, stretches = { unknown } }, Precedent)
+end
+
+-- Split a stretch that no longer matches at the fields that differ, and at any gap that does.
+function Precedent:split(stretch, data, stretches)
+  local last
+  for _, field in ipairs(stretch) do
+    local known = self.raws[field.place]
+    if known and known ~= sub(data, field.from, field.to) then
+      table.insert(self.varying, field)
+      last = nil
+    else
+      local gap = last and stretch.bytes and sub(stretch.bytes, last.to - stretch.from + 2, field.from - stretch.from)
+      if not last or gap and gap ~= sub(data, last.to + 1, field.from - 1) then
+        last = { from = field.from }
+        table.insert(stretches, last)
+      end
+      last[#last + 1], last.to = field, field.to
+    end
+  end
+end
+
+function Precedent:learn(data)
+  local stretches = {}
+  for _, stretch in ipairs(self.stretches) do self:split(stretch, data, stretches) end
+  for _, stretch in ipairs(stretches) do stretch.bytes = sub(data, stretch.from, stretch.to) end
+  self.stretches = stretches
+end
+
+local changed = {}
+
+-- Take in a message. Returns a list that starts with the fields that it changes, and their number.
+function Precedent:changes(data)
+  local stretches, fields, raws, count = self.stretches, self.varying, self.raws, 0
+  for index = 1, #stretches do
+    local stretch = stretches[index]
+    local bytes, from = stretch.bytes, stretch.from
+    if not bytes or find(data, bytes, from, true) ~= from then
+      if not bytes then fields = stretch end
+      self:learn(data)
+      break
+    end
+  end
+  for index = 1, #fields do
+    local field = fields[index]
+    local raw, place = sub(data, field.from, field.to), field.place
+    if raw ~= raws[place] then
+      count = count + 1
+      raws[place], changed[count] = raw, field
+    end
+  end
+  return changed, count
+end
+
+return Precedent
+end
+
+------------------------------------------------------------------------------------------------------------------------
 function define.predicates()
 -- Turn a predicate of the description into a function of a message's raw fields.
 
@@ -3518,7 +3569,7 @@ end
 function Layout.__index(layout, key)
   if key == "fields" or key == "by_name" then
     place_fields(layout)
-    return layout[key]
+    return setmetatable(layout, nil)[key]
   end
 end
 
@@ -3961,7 +4012,7 @@ local numbers = require("numbers")
 local protocols = require("protocols")
 local registry = require("registry")
 
-local byte, floor = string.byte, math.floor
+local byte, sub = string.byte, string.sub
 local FIN, SYN, RST, PSH, ACK = 1, 2, 4, 8, 16
 local stream_field, length_field = Field.new("tcp.stream"), Field.new("tcp.len")
 -- Each field that is asked of Wireshark costs as much as reading the whole header here.
@@ -3986,20 +4037,17 @@ local function innermost(first, second, ...)
   return first
 end
 
--- The bytes that hold the segment, where its payload starts in them, how many follow, and its header.
+-- The segment's bytes and whatever trails them, and the size of its header.
 local function find_segment()
   local port = innermost(port_field())
-  local source, start = port.source, port.offset
-  local available = source:len() - start
-  if available < HEADER_SIZE then return nil end
-  local header = source:raw(start, HEADER_SIZE)
-  local header_size = floor(byte(header, 13) / 16) * 4
-  if header_size >= HEADER_SIZE then return source, start + header_size, available - header_size, header end
+  local segment = port.source:raw(port.offset)
+  local offset_byte = byte(segment, 13) or 0
+  return segment, (offset_byte - offset_byte % 16) / 4
 end
 
 local function payload_tvb()
-  local source, start = find_segment()
-  return source(start):tvb()
+  local port, _, header_size = innermost(port_field()), find_segment()
+  return port.source(port.offset + header_size):tvb()
 end
 
 local function connection_of(stream, pinfo)
@@ -4043,16 +4091,15 @@ local function read(pinfo, frame, offered, named)
   last_read = frame
   local connection = connection_of(stream(), pinfo)
   if connection.foreign and not named then return nil end
-  local source, start, available, header = find_segment()
-  if not source then return nil end
-  local half, size = sending_half(connection, header, pinfo), length()
+  local segment, header_size = find_segment()
+  if header_size < HEADER_SIZE or #segment < HEADER_SIZE then return nil end
+  local half, size = sending_half(connection, segment, pinfo), length()
   if offered then connection.offered = true end
   if named and not connection.conversation then
     connection:adopt(protocols[named], connection.opener or pinfo.match_uint == half.port and half.peer or half, true)
   end
-  local captured = size < available and size or available
-  local bytes = captured > 0 and source:raw(start, captured) or ""
-  follow_segment(connection, half, header, bytes, size, frame, pinfo.rel_ts)
+  local bytes = sub(segment, header_size + 1, header_size + size)
+  follow_segment(connection, half, segment, bytes, size, frame, pinfo.rel_ts)
   local conversation = connection.conversation
   if not conversation or bytes == "" and not conversation.taken[1] then return nil end
   local reading = conversation:take_reading()

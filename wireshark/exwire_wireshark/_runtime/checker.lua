@@ -2,32 +2,16 @@
 -- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
 -- Messages are of one kind if they agree in the listed values that conditions turn on.
 
+local Precedent = require("precedent")
 local bind = require("predicates")
 local cutter = require("cutter")
 local description = require("description")
 local settings = require("settings")
 local tables = require("tables")
 
-local sub = string.sub
-
--- About how many bytes are compared at once before their fields are compared one by one.
-local STRETCH = 120
 local REMEMBERED_KINDS = 64
 
 local Checker = tables.class()
-
-local function stretches_of(watched)
-  table.sort(watched, function(first, second) return first.from < second.from end)
-  local stretches, last = {}, nil
-  for _, each in ipairs(watched) do
-    if not last or each.to - last.from > STRETCH then
-      last = { from = each.from }
-      table.insert(stretches, last)
-    end
-    last[#last + 1], last.to = each, each.to
-  end
-  return stretches
-end
 
 local function in_force(clauses)
   local chosen = {}
@@ -52,33 +36,38 @@ local function kind_cutter(layout, conditions)
 end
 
 function Checker.new(layout)
-  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0, round = 0 }, Checker)
-  -- For each field that a clause reads: its bytes' place in `raws`, and the clauses that read it.
+  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0 }, Checker)
+  -- For each field that is read: its bytes' place in `raws`, and the clauses and conditions that read it.
   local watched, by_name, conditions = {}, {}, {}
-  for _, entry in ipairs(in_force(layout.clauses)) do
-    local clause = tables.copy(entry, { reads = {} })
-    local function locate(name)
+  local function bind_reader(reader, predicate, list)
+    reader.reads = {}
+    reader.test = bind(predicate, function(name)
       local field = layout.by_name[name]
       if not by_name[name] then
-        by_name[name] = { place = #watched + 1, from = field.from, to = field.to }
+        by_name[name] = { place = #watched + 1, from = field.from, to = field.to, clauses = {}, conditions = {} }
         table.insert(watched, by_name[name])
       end
-      if not tables.contains(clause.reads, field) then
-        table.insert(clause.reads, field)
-        table.insert(by_name[name], clause)
+      if not tables.contains(reader.reads, field) then
+        table.insert(reader.reads, field)
+        table.insert(by_name[name][list], reader)
       end
       return by_name[name].place, field
-    end
-    clause.test = bind(entry.holds, locate)
-    clause.field = clause.reads[1]
-    if entry.when then
-      local test = bind(description.conditions[entry.when], locate)
-      conditions[entry.when] = conditions[entry.when] or { test = test }
-      clause.condition = conditions[entry.when]
+    end)
+    return reader
+  end
+  for _, entry in ipairs(in_force(layout.clauses)) do
+    local clause, when = bind_reader(tables.copy(entry), entry.holds, "clauses"), entry.when
+    clause.field, clause.condition = clause.reads[1], false
+    if when then
+      conditions[when] = conditions[when] or bind_reader({}, description.conditions[when], "conditions")
+      clause.condition = conditions[when]
+      table.insert(clause.condition, clause)
+      tables.extend(clause.reads, clause.condition.reads)
     end
     table.insert(self.clauses, clause)
   end
-  self.stretches, self.kind_of = stretches_of(watched), kind_cutter(layout, conditions)
+  table.sort(watched, function(first, second) return first.from < second.from end)
+  self.watched, self.kind_of = watched, kind_cutter(layout, conditions)
   return self
 end
 
@@ -87,57 +76,43 @@ function Checker:precedent(data)
   local kind = self.kind_of(data)
   if not self.kinds[kind] then
     if self.kind_count == REMEMBERED_KINDS then return self.last end
-    self.kinds[kind], self.kind_count = { raws = {}, stretches = {}, broken = {} }, self.kind_count + 1
+    self.kinds[kind], self.kind_count = Precedent.new(self.watched), self.kind_count + 1
   end
   return self.kinds[kind]
 end
 
-local changed = {}
-
-function Checker:note_changes(data)
-  local stretches, known, raws, count = self.stretches, self.last.stretches, self.last.raws, 0
-  for index = 1, #stretches do
-    local stretch = stretches[index]
-    local bytes = sub(data, stretch.from, stretch.to)
-    if bytes ~= known[index] then
-      known[index] = bytes
-      for each = 1, #stretch do
-        local watched = stretch[each]
-        local raw = sub(data, watched.from, watched.to)
-        if raw ~= raws[watched.place] then
-          count = count + 1
-          raws[watched.place], changed[count] = raw, watched
-        end
-      end
+local function ask(clauses, last)
+  local raws, broken, applies = last.raws, last.broken, last.applies
+  for index = 1, #clauses do
+    local clause = clauses[index]
+    local condition = clause.condition
+    if condition and not applies[condition] or clause.test(raws) then
+      if broken[clause] then broken[clause] = nil end
+    else
+      broken[clause] = true
     end
   end
-  return count
 end
 
 -- The set of clauses that do not hold. It is valid until the next call.
 function Checker:breaches(data)
-  local last, round = self:precedent(data), self.round + 1
-  local raws, broken = last.raws, last.broken
-  self.last, self.round = last, round
-  for index = 1, self:note_changes(data) do
-    local clauses = changed[index]
-    for each = 1, #clauses do
-      local clause = clauses[each]
-      if clause.round ~= round then
-        local condition = clause.condition
-        clause.round = round
-        if condition and condition.round ~= round then
-          condition.round, condition.holds = round, condition.test(raws) or false
-        end
-        if condition and not condition.holds or clause.test(raws) then
-          if broken[clause] then broken[clause] = nil end
-        else
-          broken[clause] = true
-        end
+  local last = self:precedent(data)
+  local changed, count = last:changes(data)
+  self.last = last
+  for index = 1, count do
+    local field = changed[index]
+    local conditions = field.conditions
+    for each = 1, #conditions do
+      local condition = conditions[each]
+      local applies = condition.test(last.raws) and true or false
+      if applies ~= last.applies[condition] then
+        last.applies[condition] = applies
+        ask(condition, last)
       end
     end
+    ask(field.clauses, last)
   end
-  return broken
+  return last.broken
 end
 
 function Checker:holds(clause, data)

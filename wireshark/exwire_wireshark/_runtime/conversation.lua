@@ -56,7 +56,8 @@ function Conversation:request(message, time)
   local layout = message.layout
   if message.trusted or layout.sender == "exchange" then
     if self.state ~= "on" then self.state = "excused" end
-    if layout.replies then self:await(message, message, time) end
+    -- `stray` is the client's last message that had no request's code.
+    if layout.replies then self:await(message, message, time) else self.stray, message.awaited_since = message, time end
     if not message.suspect then self.last_request = layout end
     return
   end
@@ -102,7 +103,7 @@ end
 -- Some of a side's messages are unknown: stop relying on whatever they could change.
 function Conversation:lost(side)
   if side == "client" then
-    self.requests_lost = true
+    self.requests_lost, self.stray = true, nil
     return
   end
   self.adrift:absorb(self.pending)
@@ -145,9 +146,10 @@ function Conversation:pair(reply, time)
   local request
   if not reply.continues then
     local key = echo_key(reply)
-    request = self.pending:take(key) or self.adrift:take(key) or self:find_request(reply)
+    request = self.pending:take(key, reply) or self.adrift:take(key) or self:match(reply)
   end
   if request then
+    if self.stray and request.number >= self.stray.number then self.stray = nil end
     reply.request, reply.latency = request, math.max(time - request.awaited_since, 0)
     request.awaited_since, request.answer = nil, reply
     if request.layout.role == "download" then self.download = request end
@@ -156,9 +158,20 @@ function Conversation:pair(reply, time)
   end
 end
 
+-- A refusal may answer a message that was no known request.
+function Conversation:match(reply)
+  local stray = self.stray
+  if not stray or not self:is_refusal(reply) then return self:find_request(reply) end
+  return stray:code() == reply:code() and stray or self:find_request(reply) or stray
+end
+
+function Conversation:is_refusal(reply)
+  return reply.layout.refusal or reply:comparable(self.protocol.status_field) ~= ""
+end
+
 -- Report the reply if it is a refusal, and say whether it was.
 function Conversation:refuses(reply)
-  if not reply.layout.refusal and (reply:value(self.protocol.status_field) or 0) == 0 then return false end
+  if not self:is_refusal(reply) then return false end
   if (reply.request or reply).layout.role == "logoff" and self.state == "after" then self.state = "on" end
   report_refusal(reply, self.requests_lost)
   return true

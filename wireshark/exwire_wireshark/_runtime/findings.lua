@@ -40,6 +40,7 @@ end
 function findings.unknown(message, name)
   local protocol, code = message.layout.protocol, message:value(name)
   local text = code and ("%s has no transaction code %d."):format(protocol.title, code)
+    or message.data:find("^\239\187\191") and "A UTF-8 byte order mark stands before the transaction code."
     or "The bytes do not begin with a transaction code."
   local finding = findings.against_sender("message.unknown", message, text, name)
   finding.predicts = message.sender == "client" and protocol.unknown_code_error or nil
@@ -48,8 +49,7 @@ end
 
 function findings.direction(message)
   local layout = message.layout
-  local text = ("%s (%s) is the %s's to send, not the %s's."):format(
-    layout.name, layout.code, layout.sender, message.sender)
+  local text = ("%s has code %s, which only the %s may send."):format(layout.name, layout.code, layout.sender)
   return findings.against_sender("message.direction", message, text, "code")
 end
 
@@ -85,7 +85,7 @@ function findings.report_field_faults(message)
   for _, fault in ipairs(faults) do
     local finding = findings.disagreement(fault.rule, message, fault.field.name, fault.expected, fault.predicts)
     if rules[fault.rule].causes and is_right_when_reversed(message, fault, checker) then
-      finding.cause = "little-endian"
+      finding.cause, finding.text = "little-endian", finding.text:sub(1, -2) .. "; its bytes are reversed."
     end
     message:report(finding)
   end

@@ -176,7 +176,7 @@ end
 
 -- The peer has gone on, so a message that lacks only its newline counts as sent.
 function LineFramer:overtaken(peers)
-  local layout = not (self.searching or self.discarding or self.unended) and self:fitting(self.buffer)
+  local layout = not (self.searching or self.discarding or self.unended) and self:lacking_only_newline()
   if not layout then return end
   local could_grow, pending = false, self.conversation.pending
   for _, each in ipairs(self:catalogue():candidates(self.buffer)) do
@@ -184,6 +184,12 @@ function LineFramer:overtaken(peers)
   end
   local answered = tables.contains(layout.replies or {}, peers.code) and not pending:keys(layout.code)[1]
   if answered or not could_grow then self.unended = self:take(layout.size, 0) end
+end
+
+function LineFramer:lacking_only_newline()
+  for _, layout in ipairs(self:catalogue():candidates(self.buffer, self.record)) do
+    if layout.size + #one_of_at(self.buffer, layout.size, FALSE_ENDINGS) == #self.buffer then return layout end
+  end
 end
 
 function LineFramer:end_taken_message()
@@ -199,12 +205,8 @@ end
 function LineFramer:flush(sender_done)
   if self.searching or self.discarding or self.unended then return end
   repeat until not self:take_joined(self.buffer)
-  for _, ending in ipairs(FALSE_ENDINGS) do
-    local size = #self.buffer - #ending
-    if size > 0 and self.buffer:sub(size + 1) == ending and self:fitting(self.buffer:sub(1, size)) then
-      return self:take(size, #ending)
-    end
-  end
+  local layout = self:lacking_only_newline()
+  if layout then return self:take(layout.size, #self.buffer - layout.size) end
   if sender_done and self.buffer:find("[^ \r]") and not self:is_remnant(self.buffer) then self:take(#self.buffer, 0) end
 end
 

@@ -15,7 +15,11 @@ return function(source, layout, piece)
     message:distrust(#piece == layout.size and #piece or catalogue.CODE_SIZE)
     message:report(findings.direction(message))
   elseif #piece ~= layout.size then
-    message:report(width_fault(message))
+    local fault, conversation = width_fault(message), source.conversation
+    local wide = fault.cause == "multibyte-text"
+    if wide and source.side == "client" then conversation.sent_wide_text = true end
+    -- A reply that repeats the client's wide characters is no second fault.
+    if not (wide and source.side == "exchange" and conversation.sent_wide_text) then message:report(fault) end
   end
   return message
 end

@@ -74,6 +74,8 @@ local hash_blocks = assert(load(BLOCKS:format(block_source(dialect, unpack)), "=
 
 local char, floor = string.char, math.floor
 
+local pack = string.pack or Struct and Struct.pack
+
 local function little_endian(word)
   return char(word % 256, floor(word / 256) % 256, floor(word / 65536) % 256, floor(word / 16777216) % 256)
 end
@@ -85,5 +87,6 @@ end })
 
 return function(text)
   local h0, h1, h2, h3 = hash_blocks(bits, unpack, text .. endings[#text])
+  if pack then return (pack("<I4I4I4I4", h0, h1, h2, h3)) end
   return little_endian(h0) .. little_endian(h1) .. little_endian(h2) .. little_endian(h3)
 end

@@ -57,7 +57,7 @@ end
 
 -- A value without the padding and case that the two sides may differ in. Zero is empty.
 function Message:comparable(name)
-  return (self:read(name) or ""):upper():match("^0*(.*)")
+  return (self:read(name) or ""):upper():match("^0*([^\0]*)")
 end
 
 function Message:code()

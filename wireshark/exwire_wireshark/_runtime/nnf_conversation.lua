@@ -63,7 +63,9 @@ end
 
 function NnfConversation:logged_on(reply)
   Conversation.logged_on(self, reply)
-  self.signed_on, self.download_due = { user_id = reply:value("user_id"), user_type = reply:value("user_type") }, 1
+  self.signed_on = { user_id = reply:value("user_id"), user_type = reply:value("user_type") }
+  -- A request that did not wait for this reply has been reported, and may have been a download.
+  self.download_due = (not self.last_request or self.last_request.role == "logon") and 1 or nil
 end
 
 function NnfConversation:downloaded_order(record)

@@ -25,7 +25,9 @@ function Sequence:cause(number, previous, messages, first)
   for _, other in ipairs(first and self.earlier or {}) do
     if other ~= self and other.last + 1 == number then return "not-reset" end
   end
-  if number == messages and number > previous and (first or number > previous + 2) then return "shared-counter" end
+  if number == messages and number > previous and (first or self.counted_both or number > previous + 2) then
+    return "shared-counter"
+  end
   if first then return nil end
   if number > previous then return "skipped" end
   return (number ~= 0 or previous == 0) and "repeated" or nil
@@ -41,7 +43,7 @@ function Sequence:check(message, number)
   if self.shared and previous < number and number <= message.number then return nil end
   self.wrong, self.resumed = number, expected + 1
   local cause = self:cause(number, previous, message.number, first)
-  self.shared = cause == "shared-counter"
+  self.shared, self.counted_both = cause == "shared-counter", number == message.number
   local text = ("The sequence number is %.0f, but %.0f was due."):format(number, expected)
   return findings.against_sender("nnf.sequence", message, text, "sequence", cause)
 end

@@ -79,7 +79,7 @@ local function differs(request, name, fact)
   if not request.layout.by_name[name] or (fact.spelled or "") == "" or fact.value == 0 then return false end
   local sent = request:comparable(name)
   if sent == "" and not tables.contains(request.layout.protocol.order_repeats, name) then return false end
-  return sent ~= fact.spelled:upper():match("^0*(.*)")
+  return sent ~= fact.spelled:upper():match("^0*([^\0]*)")
 end
 
 local function check_stamp(request, facts, number)

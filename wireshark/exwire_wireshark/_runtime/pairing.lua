@@ -20,11 +20,37 @@ function Pending:add(key, request)
   self.count = self.count + 1
 end
 
-function Pending:take(key)
+-- 1 if a fault of the request predicts the reply's error code, else 0.
+local function foresaw(request, reply)
+  for _, finding in ipairs(request.findings or {}) do
+    if finding.predicts and finding.predicts == reply:value(reply.layout.protocol.status_field) then return 1 end
+  end
+  return 0
+end
+
+local function likeliest(twins, reply)
+  local count, repeated, best, best_score = math.min(#twins, CANDIDATES), {}, 1, 0
+  for index = 1, count do
+    for _, finding in ipairs(twins[index].findings or {}) do
+      if reply.layout.by_name[finding.field] then repeated[finding.field] = reply:comparable(finding.field) end
+    end
+  end
+  for index = 1, count do
+    local score = twins[index].findings and foresaw(twins[index], reply) or 0
+    for name, value in pairs(repeated) do
+      if twins[index]:comparable(name) == value then score = score + 1 end
+    end
+    if score > best_score then best, best_score = index, score end
+  end
+  return best
+end
+
+-- The oldest with this key, unless the faults of one tell which the reply is for.
+function Pending:take(key, reply)
   local twins = self.waiting[key]
   if not twins then return nil end
   self.count = self.count - 1
-  if #twins > 1 then return table.remove(twins, 1) end
+  if #twins > 1 then return table.remove(twins, reply and likeliest(twins, reply) or 1) end
   self.waiting[key] = nil
   return twins[1]
 end
@@ -48,7 +74,7 @@ end
 
 -- How well the echoed fields agree, or nil if they rule the request out.
 local function agreement(request, reply, exact)
-  local score = 0
+  local score = foresaw(request, reply)
   for index, name in ipairs(request.layout.echoes or {}) do
     local sent, echoed = request:comparable(name), reply:comparable(name)
     if sent ~= "" and echoed ~= "" then
@@ -66,7 +92,7 @@ function Pending:take_closest(reply, code, exact)
     local score = agreement(self.waiting[keys[index]][1], reply, exact)
     if score and score > best_score then best_key, best_score = keys[index], score end
   end
-  return best_key and self:take(best_key)
+  return best_key and self:take(best_key, reply)
 end
 
 function Pending:absorb(other)

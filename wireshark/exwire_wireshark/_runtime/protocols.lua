@@ -29,7 +29,7 @@ end
 function Layout.__index(layout, key)
   if key == "fields" or key == "by_name" then
     place_fields(layout)
-    return layout[key]
+    return setmetatable(layout, nil)[key]
   end
 end
 

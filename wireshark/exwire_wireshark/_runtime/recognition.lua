@@ -93,15 +93,30 @@ local function resembles(line, layout, at_start)
   return padded and #line >= math.floor(layout.size / 3)
 end
 
+-- A line that has a logon's width and columns, whatever its code.
+local function miscoded_logon(line, protocol)
+  for _, layout in ipairs(protocol.layouts) do
+    if layout.role == "logon" and layout.sender == "client" and layout.size == #line then
+      for _, field in ipairs(layout.fields) do
+        if field.name ~= "new_password" and not line:sub(field.from, field.to):find("^[!-~]+ *$") then return nil end
+      end
+      return line:find("   ") and layout
+    end
+  end
+end
+
 -- What is plainly meant as a message, though its width is wrong or its end is yet to come.
 local function attempt(run, at_start)
-  local line, best = run:match("^%d%d%d%d[ -~\128-\255\0\r\t]*"), nil
+  local line, best = run:gsub("^\239\187\191", ""):match("^%d%d%d%d[ -~\128-\255\0\r\t]*"), nil
   for _, protocol in ipairs(line and LINE_PROTOCOLS or {}) do
     local layout = catalogue.of[protocol]:nearest(line)
     if layout and resembles(line, layout, at_start)
       and (not best or math.abs(layout.size - #line) < math.abs(best.size - #line)) then
       best = layout
     end
+  end
+  for _, protocol in ipairs(line and at_start and LINE_PROTOCOLS or {}) do
+    best = best or miscoded_logon(line:gsub("\r$", ""), protocol)
   end
   return best
 end

@@ -39,11 +39,16 @@ local function reason_in(reply, code)
   end
   if not reply:is_empty(protocol.reason_field) then table.insert(parts, reply:shown(protocol.reason_field)) end
   local detail = parts[1] and " (" .. table.concat(parts, "; ") .. ")" or ""
-  return code and (" with code %d%s"):format(code, detail) or detail
+  if reply:is_empty(protocol.status_field) then return detail end
+  return " with code " .. (code and ("%d"):format(code) or reply:shown(protocol.status_field)) .. detail
 end
 
 local function why(request, explanation)
-  if explanation then return "In that request, " .. text.lowered(explanation.text) .. "." end
+  if explanation then
+    local subject = request.layout.name .. " "
+    if explanation.text:sub(1, #subject) == subject then return "That request" .. explanation.text:sub(#subject) end
+    return "In that request, " .. text.lowered(explanation.text) .. "."
+  end
   if not request then return "The capture does not hold that request." end
   local fault = errors_of(request)[1]
   if not fault then return "The request broke no rule that exwire can see." end

@@ -8,7 +8,7 @@ local numbers = require("numbers")
 local protocols = require("protocols")
 local registry = require("registry")
 
-local byte, floor = string.byte, math.floor
+local byte, sub = string.byte, string.sub
 local FIN, SYN, RST, PSH, ACK = 1, 2, 4, 8, 16
 local stream_field, length_field = Field.new("tcp.stream"), Field.new("tcp.len")
 -- Each field that is asked of Wireshark costs as much as reading the whole header here.
@@ -33,20 +33,17 @@ local function innermost(first, second, ...)
   return first
 end
 
--- The bytes that hold the segment, where its payload starts in them, how many follow, and its header.
+-- The segment's bytes and whatever trails them, and the size of its header.
 local function find_segment()
   local port = innermost(port_field())
-  local source, start = port.source, port.offset
-  local available = source:len() - start
-  if available < HEADER_SIZE then return nil end
-  local header = source:raw(start, HEADER_SIZE)
-  local header_size = floor(byte(header, 13) / 16) * 4
-  if header_size >= HEADER_SIZE then return source, start + header_size, available - header_size, header end
+  local segment = port.source:raw(port.offset)
+  local offset_byte = byte(segment, 13) or 0
+  return segment, (offset_byte - offset_byte % 16) / 4
 end
 
 local function payload_tvb()
-  local source, start = find_segment()
-  return source(start):tvb()
+  local port, _, header_size = innermost(port_field()), find_segment()
+  return port.source(port.offset + header_size):tvb()
 end
 
 local function connection_of(stream, pinfo)
@@ -90,16 +87,15 @@ local function read(pinfo, frame, offered, named)
   last_read = frame
   local connection = connection_of(stream(), pinfo)
   if connection.foreign and not named then return nil end
-  local source, start, available, header = find_segment()
-  if not source then return nil end
-  local half, size = sending_half(connection, header, pinfo), length()
+  local segment, header_size = find_segment()
+  if header_size < HEADER_SIZE or #segment < HEADER_SIZE then return nil end
+  local half, size = sending_half(connection, segment, pinfo), length()
   if offered then connection.offered = true end
   if named and not connection.conversation then
     connection:adopt(protocols[named], connection.opener or pinfo.match_uint == half.port and half.peer or half, true)
   end
-  local captured = size < available and size or available
-  local bytes = captured > 0 and source:raw(start, captured) or ""
-  follow_segment(connection, half, header, bytes, size, frame, pinfo.rel_ts)
+  local bytes = sub(segment, header_size + 1, header_size + size)
+  follow_segment(connection, half, segment, bytes, size, frame, pinfo.rel_ts)
   local conversation = connection.conversation
   if not conversation or bytes == "" and not conversation.taken[1] then return nil end
   local reading = conversation:take_reading()
