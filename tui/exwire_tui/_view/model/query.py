@@ -1,7 +1,8 @@
 """Turn what is typed in the filter bar, or an order's number, into a test of a message."""
 
 import re
-from functools import cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from exwire._analysis.message import Cell, Message
@@ -18,6 +19,7 @@ _NAME_OR_STRING = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[\w.]+""")
 #: All that a decoded number, time or digest is spelled with.
 _SPELLS_A_NUMBER = re.compile(r"[0-9a-ft:.+-]+")
 _DIGITS_IN_A_TIME = 6
+_REMEMBERED_VALUES = 64
 
 
 class Query(NamedTuple):
@@ -88,7 +90,7 @@ class _WordSearch:
         self._words = words.lower()
         self._raw = self._words.encode(errors="replace")
         self._reveal = reveal
-        self._decoded: dict[Layout, list[Field]] = {}
+        self._decoded: dict[Layout, list[tuple[slice, Callable[[bytes], bool]]]] = {}
 
     def __call__(self, message: Message) -> bool:
         words = self._words
@@ -115,8 +117,13 @@ class _WordSearch:
         if self._raw in data.lower():
             return True
         if layout not in self._decoded:
-            self._decoded[layout] = [field for field in layout.fields if self._could_decode_to_it(field)]
-        return any(self._is_in(field.read(data), field) for field in self._decoded[layout])
+            fields = filter(self._could_decode_to_it, layout.fields)
+            self._decoded[layout] = [(field.span, self._test_of(field)) for field in fields]
+        return any(holds_it(data[span]) for span, holds_it in self._decoded[layout])
+
+    def _test_of(self, field: Field) -> Callable[[bytes], bool]:
+        """Most fields take few values, so each is decoded once."""
+        return lru_cache(_REMEMBERED_VALUES)(lambda raw: self._is_in(field.codec.decode(raw), field))
 
     def _could_decode_to_it(self, field: Field) -> bool:
         words, kind = self._words, field.codec.value_type
