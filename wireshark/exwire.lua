@@ -643,7 +643,8 @@ function Conversation:request(message, time)
   local layout = message.layout
   if message.trusted or layout.sender == "exchange" then
     if self.state ~= "on" then self.state = "excused" end
-    if layout.replies then self:await(message, message, time) end
+    -- `stray` is the client's last message that had no request's code.
+    if layout.replies then self:await(message, message, time) else self.stray, message.awaited_since = message, time end
     if not message.suspect then self.last_request = layout end
     return
   end
@@ -689,7 +690,7 @@ end
 -- Some of a side's messages are unknown: stop relying on whatever they could change.
 function Conversation:lost(side)
   if side == "client" then
-    self.requests_lost = true
+    self.requests_lost, self.stray = true, nil
     return
   end
   self.adrift:absorb(self.pending)
@@ -732,9 +733,10 @@ function Conversation:pair(reply, time)
   local request
   if not reply.continues then
     local key = echo_key(reply)
-    request = self.pending:take(key) or self.adrift:take(key) or self:find_request(reply)
+    request = self.pending:take(key, reply) or self.adrift:take(key) or self:match(reply)
   end
   if request then
+    if self.stray and request.number >= self.stray.number then self.stray = nil end
     reply.request, reply.latency = request, math.max(time - request.awaited_since, 0)
     request.awaited_since, request.answer = nil, reply
     if request.layout.role == "download" then self.download = request end
@@ -743,9 +745,20 @@ function Conversation:pair(reply, time)
   end
 end
 
+-- A refusal may answer a message that was no known request.
+function Conversation:match(reply)
+  local stray = self.stray
+  if not stray or not self:is_refusal(reply) then return self:find_request(reply) end
+  return stray:code() == reply:code() and stray or self:find_request(reply) or stray
+end
+
+function Conversation:is_refusal(reply)
+  return reply.layout.refusal or reply:comparable(self.protocol.status_field) ~= ""
+end
+
 -- Report the reply if it is a refusal, and say whether it was.
 function Conversation:refuses(reply)
-  if not reply.layout.refusal and (reply:value(self.protocol.status_field) or 0) == 0 then return false end
+  if not self:is_refusal(reply) then return false end
   if (reply.request or reply).layout.role == "logoff" and self.state == "after" then self.state = "on" end
   report_refusal(reply, self.requests_lost)
   return true
@@ -936,6 +949,7 @@ end
 function findings.unknown(message, name)
   local protocol, code = message.layout.protocol, message:value(name)
   local text = code and ("%s has no transaction code %d."):format(protocol.title, code)
+    or message.data:find("^\239\187\191") and "A UTF-8 byte order mark stands before the transaction code."
     or "The bytes do not begin with a transaction code."
   local finding = findings.against_sender("message.unknown", message, text, name)
   finding.predicts = message.sender == "client" and protocol.unknown_code_error or nil
@@ -944,8 +958,7 @@ end
 
 function findings.direction(message)
   local layout = message.layout
-  local text = ("%s (%s) is the %s's to send, not the %s's."):format(
-    layout.name, layout.code, layout.sender, message.sender)
+  local text = ("%s has code %s, which only the %s may send."):format(layout.name, layout.code, layout.sender)
   return findings.against_sender("message.direction", message, text, "code")
 end
 
@@ -981,7 +994,7 @@ function findings.report_field_faults(message)
   for _, fault in ipairs(faults) do
     local finding = findings.disagreement(fault.rule, message, fault.field.name, fault.expected, fault.predicts)
     if rules[fault.rule].causes and is_right_when_reversed(message, fault, checker) then
-      finding.cause = "little-endian"
+      finding.cause, finding.text = "little-endian", finding.text:sub(1, -2) .. "; its bytes are reversed."
     end
     message:report(finding)
   end
@@ -1383,7 +1396,7 @@ end
 
 -- The peer has gone on, so a message that lacks only its newline counts as sent.
 function LineFramer:overtaken(peers)
-  local layout = not (self.searching or self.discarding or self.unended) and self:fitting(self.buffer)
+  local layout = not (self.searching or self.discarding or self.unended) and self:lacking_only_newline()
   if not layout then return end
   local could_grow, pending = false, self.conversation.pending
   for _, each in ipairs(self:catalogue():candidates(self.buffer)) do
@@ -1391,6 +1404,12 @@ function LineFramer:overtaken(peers)
   end
   local answered = tables.contains(layout.replies or {}, peers.code) and not pending:keys(layout.code)[1]
   if answered or not could_grow then self.unended = self:take(layout.size, 0) end
+end
+
+function LineFramer:lacking_only_newline()
+  for _, layout in ipairs(self:catalogue():candidates(self.buffer, self.record)) do
+    if layout.size + #one_of_at(self.buffer, layout.size, FALSE_ENDINGS) == #self.buffer then return layout end
+  end
 end
 
 function LineFramer:end_taken_message()
@@ -1406,12 +1425,8 @@ end
 function LineFramer:flush(sender_done)
   if self.searching or self.discarding or self.unended then return end
   repeat until not self:take_joined(self.buffer)
-  for _, ending in ipairs(FALSE_ENDINGS) do
-    local size = #self.buffer - #ending
-    if size > 0 and self.buffer:sub(size + 1) == ending and self:fitting(self.buffer:sub(1, size)) then
-      return self:take(size, #ending)
-    end
-  end
+  local layout = self:lacking_only_newline()
+  if layout then return self:take(layout.size, #self.buffer - layout.size) end
   if sender_done and self.buffer:find("[^ \r]") and not self:is_remnant(self.buffer) then self:take(#self.buffer, 0) end
 end
 
@@ -1442,7 +1457,11 @@ return function(source, layout, piece)
     message:distrust(#piece == layout.size and #piece or catalogue.CODE_SIZE)
     message:report(findings.direction(message))
   elseif #piece ~= layout.size then
-    message:report(width_fault(message))
+    local fault, conversation = width_fault(message), source.conversation
+    local wide = fault.cause == "multibyte-text"
+    if wide and source.side == "client" then conversation.sent_wide_text = true end
+    -- A reply that repeats the client's wide characters is no second fault.
+    if not (wide and source.side == "exchange" and conversation.sent_wide_text) then message:report(fault) end
   end
   return message
 end
@@ -1893,7 +1912,7 @@ end
 
 -- A value without the padding and case that the two sides may differ in. Zero is empty.
 function Message:comparable(name)
-  return (self:read(name) or ""):upper():match("^0*(.*)")
+  return (self:read(name) or ""):upper():match("^0*([^\0]*)")
 end
 
 function Message:code()
@@ -2067,7 +2086,9 @@ end
 
 function NnfConversation:logged_on(reply)
   Conversation.logged_on(self, reply)
-  self.signed_on, self.download_due = { user_id = reply:value("user_id"), user_type = reply:value("user_type") }, 1
+  self.signed_on = { user_id = reply:value("user_id"), user_type = reply:value("user_type") }
+  -- A request that did not wait for this reply has been reported, and may have been a download.
+  self.download_due = (not self.last_request or self.last_request.role == "logon") and 1 or nil
 end
 
 function NnfConversation:downloaded_order(record)
@@ -2812,7 +2833,9 @@ function Sequence:cause(number, previous, messages, first)
   for _, other in ipairs(first and self.earlier or {}) do
     if other ~= self and other.last + 1 == number then return "not-reset" end
   end
-  if number == messages and number > previous and (first or number > previous + 2) then return "shared-counter" end
+  if number == messages and number > previous and (first or self.counted_both or number > previous + 2) then
+    return "shared-counter"
+  end
   if first then return nil end
   if number > previous then return "skipped" end
   return (number ~= 0 or previous == 0) and "repeated" or nil
@@ -2828,7 +2851,7 @@ function Sequence:check(message, number)
   if self.shared and previous < number and number <= message.number then return nil end
   self.wrong, self.resumed = number, expected + 1
   local cause = self:cause(number, previous, message.number, first)
-  self.shared = cause == "shared-counter"
+  self.shared, self.counted_both = cause == "shared-counter", number == message.number
   local text = ("The sequence number is %.0f, but %.0f was due."):format(number, expected)
   return findings.against_sender("nnf.sequence", message, text, "sequence", cause)
 end
@@ -3180,7 +3203,7 @@ local function differs(request, name, fact)
   if not request.layout.by_name[name] or (fact.spelled or "") == "" or fact.value == 0 then return false end
   local sent = request:comparable(name)
   if sent == "" and not tables.contains(request.layout.protocol.order_repeats, name) then return false end
-  return sent ~= fact.spelled:upper():match("^0*(.*)")
+  return sent ~= fact.spelled:upper():match("^0*([^\0]*)")
 end
 
 local function check_stamp(request, facts, number)
@@ -3246,11 +3269,37 @@ function Pending:add(key, request)
   self.count = self.count + 1
 end
 
-function Pending:take(key)
+-- 1 if a fault of the request predicts the reply's error code, else 0.
+local function foresaw(request, reply)
+  for _, finding in ipairs(request.findings or {}) do
+    if finding.predicts and finding.predicts == reply:value(reply.layout.protocol.status_field) then return 1 end
+  end
+  return 0
+end
+
+local function likeliest(twins, reply)
+  local count, repeated, best, best_score = math.min(#twins, CANDIDATES), {}, 1, 0
+  for index = 1, count do
+    for _, finding in ipairs(twins[index].findings or {}) do
+      if reply.layout.by_name[finding.field] then repeated[finding.field] = reply:comparable(finding.field) end
+    end
+  end
+  for index = 1, count do
+    local score = foresaw(twins[index], reply) * #reply.layout.fields
+    for name, value in pairs(repeated) do
+      if twins[index]:comparable(name) == value then score = score + 1 end
+    end
+    if score > best_score then best, best_score = index, score end
+  end
+  return best
+end
+
+-- The oldest with this key, unless the faults of one tell which the reply is for.
+function Pending:take(key, reply)
   local twins = self.waiting[key]
   if not twins then return nil end
   self.count = self.count - 1
-  if #twins > 1 then return table.remove(twins, 1) end
+  if #twins > 1 then return table.remove(twins, reply and likeliest(twins, reply) or 1) end
   self.waiting[key] = nil
   return twins[1]
 end
@@ -3274,7 +3323,7 @@ end
 
 -- How well the echoed fields agree, or nil if they rule the request out.
 local function agreement(request, reply, exact)
-  local score = 0
+  local score = foresaw(request, reply)
   for index, name in ipairs(request.layout.echoes or {}) do
     local sent, echoed = request:comparable(name), reply:comparable(name)
     if sent ~= "" and echoed ~= "" then
@@ -3292,7 +3341,7 @@ function Pending:take_closest(reply, code, exact)
     local score = agreement(self.waiting[keys[index]][1], reply, exact)
     if score and score > best_score then best_key, best_score = keys[index], score end
   end
-  return best_key and self:take(best_key)
+  return best_key and self:take(best_key, reply)
 end
 
 function Pending:absorb(other)
@@ -3716,15 +3765,30 @@ local function resembles(line, layout, at_start)
   return padded and #line >= math.floor(layout.size / 3)
 end
 
+-- A line that has a logon's width and columns, whatever its code.
+local function miscoded_logon(line, protocol)
+  for _, layout in ipairs(protocol.layouts) do
+    if layout.role == "logon" and layout.sender == "client" and layout.size == #line then
+      for _, field in ipairs(layout.fields) do
+        if field.name ~= "new_password" and not line:sub(field.from, field.to):find("^[!-~]+ *$") then return nil end
+      end
+      return line:find("   ") and layout
+    end
+  end
+end
+
 -- What is plainly meant as a message, though its width is wrong or its end is yet to come.
 local function attempt(run, at_start)
-  local line, best = run:match("^%d%d%d%d[ -~\128-\255\0\r\t]*"), nil
+  local line, best = run:gsub("^\239\187\191", ""):match("^%d%d%d%d[ -~\128-\255\0\r\t]*"), nil
   for _, protocol in ipairs(line and LINE_PROTOCOLS or {}) do
     local layout = catalogue.of[protocol]:nearest(line)
     if layout and resembles(line, layout, at_start)
       and (not best or math.abs(layout.size - #line) < math.abs(best.size - #line)) then
       best = layout
     end
+  end
+  for _, protocol in ipairs(line and at_start and LINE_PROTOCOLS or {}) do
+    best = best or miscoded_logon(line:gsub("\r$", ""), protocol)
   end
   return best
 end
@@ -3799,11 +3863,16 @@ local function reason_in(reply, code)
   end
   if not reply:is_empty(protocol.reason_field) then table.insert(parts, reply:shown(protocol.reason_field)) end
   local detail = parts[1] and " (" .. table.concat(parts, "; ") .. ")" or ""
-  return code and (" with code %d%s"):format(code, detail) or detail
+  if reply:is_empty(protocol.status_field) then return detail end
+  return " with code " .. (code and ("%d"):format(code) or reply:shown(protocol.status_field)) .. detail
 end
 
 local function why(request, explanation)
-  if explanation then return "In that request, " .. text.lowered(explanation.text) .. "." end
+  if explanation then
+    local subject = request.layout.name .. " "
+    if explanation.text:sub(1, #subject) == subject then return "That request" .. explanation.text:sub(#subject) end
+    return "In that request, " .. text.lowered(explanation.text) .. "."
+  end
   if not request then return "The capture does not hold that request." end
   local fault = errors_of(request)[1]
   if not fault then return "The request broke no rule that exwire can see." end
@@ -4843,7 +4912,6 @@ return {
         {
           code = 1002, name = "Order entry rejection", sender = "exchange", role = "entry", refusal = true,
           order_key = "order_number", order_series = "order", request_code = 1000, rows = "iml 1001",
-          clauses = "iml 1002",
         },
         {
           code = 1130, name = "Logon request", sender = "client", role = "logon", replies = { 1131, 1132 },
@@ -4855,7 +4923,7 @@ return {
         },
         {
           code = 1132, name = "Logon rejection", sender = "exchange", role = "logon", refusal = true,
-          request_code = 1130, rows = "iml 1131", clauses = "iml 1002",
+          request_code = 1130, rows = "iml 1131",
         },
         {
           code = 1905, name = "Heartbeat request", sender = "client", role = "heartbeat", replies = { 1906 },
@@ -4878,7 +4946,6 @@ return {
         {
           code = 2002, name = "Order modification rejection", sender = "exchange", role = "modify", refusal = true,
           order_key = "order_number", order_series = "order", request_code = 2000, rows = "iml 1001",
-          clauses = "iml 1002",
         },
         {
           code = 2130, name = "Logoff request", sender = "client", role = "logoff", replies = { 2131, 2132 },
@@ -4890,7 +4957,7 @@ return {
         },
         {
           code = 2132, name = "Logoff rejection", sender = "exchange", role = "logoff", refusal = true,
-          request_code = 2130, rows = "iml 2131", clauses = "iml 1002",
+          request_code = 2130, rows = "iml 2131",
         },
         {
           code = 3000, name = "Order cancellation", sender = "client", role = "cancel", replies = { 3001, 3002 },
@@ -4905,7 +4972,6 @@ return {
         {
           code = 3002, name = "Order cancellation rejection", sender = "exchange", role = "cancel", refusal = true,
           order_key = "order_number", order_series = "order", request_code = 3000, rows = "iml 1001",
-          clauses = "iml 1002",
         },
         {
           code = 4130, name = "Delta download request", sender = "client", role = "download", replies = { 4131, 4132 },
@@ -4918,7 +4984,6 @@ return {
         {
           code = 4132, name = "Delta download rejection", sender = "exchange", role = "record", refusal = true,
           order_key = "order_number", order_series = "order", request_code = 4130, rows = "iml 4131",
-          clauses = "iml 1002",
         },
         {
           code = 5001, name = "Spread entry", sender = "client", role = "entry", replies = { 5002 },
@@ -4928,7 +4993,7 @@ return {
         },
         {
           code = 5002, name = "Spread entry reply", sender = "exchange", role = "entry", order_key = "order_number",
-          order_series = "spread", request_code = 5001, rows = "iml 5002", clauses = "iml 1002",
+          order_series = "spread", request_code = 5001, rows = "iml 5002",
         },
         {
           code = 5007, name = "Spread cancellation", sender = "client", role = "cancel", replies = { 5008 },
@@ -4938,7 +5003,6 @@ return {
         {
           code = 5008, name = "Spread cancellation reply", sender = "exchange", role = "cancel",
           order_key = "order_number", order_series = "spread", request_code = 5007, rows = "iml 5002",
-          clauses = "iml 1002",
         },
         {
           code = 6001, name = "Switch entry", sender = "client", role = "entry", replies = { 6002 },
@@ -4948,7 +5012,7 @@ return {
         },
         {
           code = 6002, name = "Switch entry reply", sender = "exchange", role = "entry", order_key = "order_number",
-          order_series = "switch", request_code = 6001, rows = "iml 6002", clauses = "iml 1002",
+          order_series = "switch", request_code = 6001, rows = "iml 6002",
         },
         {
           code = 6007, name = "Switch cancellation", sender = "client", role = "cancel", replies = { 6008 },
@@ -4958,7 +5022,6 @@ return {
         {
           code = 6008, name = "Switch cancellation reply", sender = "exchange", role = "cancel",
           order_key = "order_number", order_series = "switch", request_code = 6007, rows = "iml 6002",
-          clauses = "iml 1002",
         },
         {
           code = 7001, name = "SIP entry", sender = "client", role = "entry", replies = { 7002 },
@@ -4967,7 +5030,7 @@ return {
         },
         {
           code = 7002, name = "SIP entry reply", sender = "exchange", role = "entry", order_key = "registration_number",
-          order_series = "sip", request_code = 7001, rows = "iml 7002", clauses = "iml 1002",
+          order_series = "sip", request_code = 7001, rows = "iml 7002",
         },
         {
           code = 7006, name = "SIP cancellation", sender = "client", role = "cancel", replies = { 7007 },
@@ -4977,7 +5040,6 @@ return {
         {
           code = 7007, name = "SIP cancellation reply", sender = "exchange", role = "cancel",
           order_key = "registration_number", order_series = "sip", request_code = 7006, rows = "iml 7002",
-          clauses = "iml 1002",
         },
         {
           code = 8001, name = "XSIP entry", sender = "client", role = "entry", replies = { 8002 },
@@ -4987,7 +5049,6 @@ return {
         {
           code = 8002, name = "XSIP entry reply", sender = "exchange", role = "entry",
           order_key = "registration_number", order_series = "xsip", request_code = 8001, rows = "iml 8002",
-          clauses = "iml 1002",
         },
         {
           code = 8007, name = "XSIP cancellation", sender = "client", role = "cancel", replies = { 8008 },
@@ -4997,7 +5058,6 @@ return {
         {
           code = 8008, name = "XSIP cancellation reply", sender = "exchange", role = "cancel",
           order_key = "registration_number", order_series = "xsip", request_code = 8007, rows = "iml 8002",
-          clauses = "iml 1002",
         },
         {
           code = 9001, name = "SWP entry", sender = "client", role = "entry", replies = { 9002 },
@@ -5007,7 +5067,7 @@ return {
         },
         {
           code = 9002, name = "SWP entry reply", sender = "exchange", role = "entry", order_key = "registration_number",
-          order_series = "swp", request_code = 9001, rows = "iml 9002", clauses = "iml 1002",
+          order_series = "swp", request_code = 9001, rows = "iml 9002",
         },
         {
           code = 9003, name = "SWP modification", sender = "client", role = "modify", replies = { 9004 },
@@ -5017,7 +5077,6 @@ return {
         {
           code = 9004, name = "SWP modification reply", sender = "exchange", role = "modify",
           order_key = "registration_number", order_series = "swp", request_code = 9003, rows = "iml 9002",
-          clauses = "iml 1002",
         },
         {
           code = 9005, name = "SWP cancellation", sender = "client", role = "cancel", replies = { 9006 },
@@ -5027,7 +5086,6 @@ return {
         {
           code = 9006, name = "SWP cancellation reply", sender = "exchange", role = "cancel",
           order_key = "registration_number", order_series = "swp", request_code = 9005, rows = "iml 9002",
-          clauses = "iml 1002",
         },
         {
           code = 9010, name = "STP entry", sender = "client", role = "entry", replies = { 9011 },
@@ -5037,7 +5095,7 @@ return {
         },
         {
           code = 9011, name = "STP entry reply", sender = "exchange", role = "entry", order_key = "registration_number",
-          order_series = "stp", request_code = 9010, rows = "iml 9011", clauses = "iml 1002",
+          order_series = "stp", request_code = 9010, rows = "iml 9011",
         },
         {
           code = 9013, name = "STP modification", sender = "client", role = "modify", replies = { 9014 },
@@ -5047,7 +5105,6 @@ return {
         {
           code = 9014, name = "STP modification reply", sender = "exchange", role = "modify",
           order_key = "registration_number", order_series = "stp", request_code = 9013, rows = "iml 9011",
-          clauses = "iml 1002",
         },
         {
           code = 9015, name = "STP cancellation", sender = "client", role = "cancel", replies = { 9016 },
@@ -5057,7 +5114,6 @@ return {
         {
           code = 9016, name = "STP cancellation reply", sender = "exchange", role = "cancel",
           order_key = "registration_number", order_series = "stp", request_code = 9015, rows = "iml 9011",
-          clauses = "iml 1002",
         },
         {
           code = 1000, name = "Order entry", sender = "client", role = "entry", replies = { 1001, 1002 },
@@ -5082,7 +5138,6 @@ return {
         {
           code = 4132, name = "Delta download rejection", sender = "exchange", role = "record", refusal = true,
           order_key = "order_number", order_series = "order", request_code = 4130, rows = "iml 4131#2",
-          clauses = "iml 1002",
         },
         {
           code = 9002, name = "SWP entry reply", sender = "exchange", role = "entry", order_key = "registration_number",
@@ -5258,7 +5313,7 @@ return {
         },
         {
           code = 7008, name = "IPO mapping reply", sender = "exchange", role = "download", request_code = 6008,
-          rows = "ibbs 7008", clauses = "ibbs 7008",
+          rows = "ibbs 7008",
         },
         {
           code = 7009, name = "Debt bid reply", sender = "exchange", role = "entry", order_key = "bid_id",
@@ -6944,29 +6999,29 @@ return {
     ["nnf 6501#2"] = { "message_length message-length#24", "text_length value" },
     ["nnf error response"] = { "message_length message-length#25" },
     ["iml 1000"] = {
-      "scheme_token padding", "scheme_code padding", "buy_sell padding", "purchase_type padding", "client_code padding",
-      "member_id padding", "depository padding", "amount padding", "original_amount padding", "units padding",
-      "original_units padding", "folio_number padding", "kyc_compliant padding", "remarks padding", "login_id padding",
-      "branch_code padding", "dealer_id padding", "reference padding", "session_token padding", "order_number padding",
-      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "minimum_redemption padding", "dpc padding", "all_units padding",
-      "sub_broker_arn padding", "payment_reference padding", "bank_account padding", "mobile padding", "email padding",
-      "mandate_id padding", "scheme_token ascii", "scheme_code ascii", "buy_sell ascii", "purchase_type ascii",
-      "client_code ascii", "member_id ascii", "depository ascii", "amount ascii", "original_amount ascii",
-      "units ascii", "original_units ascii", "folio_number ascii", "kyc_compliant ascii", "remarks ascii",
-      "login_id ascii", "branch_code ascii", "dealer_id ascii", "reference ascii", "session_token ascii",
-      "order_number ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
-      "euin ascii", "euin_declaration ascii", "minimum_redemption ascii", "dpc ascii", "all_units ascii",
-      "sub_broker_arn ascii", "payment_reference ascii", "bank_account ascii", "mobile ascii", "email ascii",
-      "mandate_id ascii", "scheme_code missing", "buy_sell missing", "purchase_type missing", "client_code missing",
-      "member_id missing", "depository missing", "kyc_compliant missing", "login_id missing", "branch_code missing",
-      "dealer_id missing", "session_token missing", "last_modified_date missing", "last_modified_time missing",
-      "last_modified_date date", "last_modified_time date", "scheme_token format", "buy_sell value#3",
-      "purchase_type value#3", "depository value", "amount format", "original_amount format", "units format",
-      "original_units format", "kyc_compliant value", "euin_declaration value", "minimum_redemption value",
-      "dpc value#2", "all_units value", "dealer_id format", "mobile mobile", "email format", "folio_number format",
-      "order_number unexpected#2", "original_amount unexpected", "original_units unexpected", "amount missing#3",
-      "units unexpected", "original_units unexpected#2", "dpc value#3", "all_units value#2",
+      "scheme_token padding", "scheme_code padding", "buy_sell padding", "purchase_type padding",
+      "client_code padding#2", "member_id padding", "depository padding", "amount padding", "original_amount padding",
+      "units padding", "original_units padding", "folio_number padding#2", "kyc_compliant padding", "remarks padding",
+      "login_id padding", "branch_code padding", "dealer_id padding", "reference padding", "session_token padding",
+      "order_number padding", "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding#2",
+      "euin padding#2", "euin_declaration padding", "minimum_redemption padding", "dpc padding#2", "all_units padding",
+      "sub_broker_arn padding", "payment_reference padding", "bank_account padding#2", "mobile padding#2",
+      "email padding#2", "mandate_id padding", "scheme_token ascii", "scheme_code ascii", "buy_sell ascii",
+      "purchase_type ascii", "client_code ascii", "member_id ascii", "depository ascii", "amount ascii",
+      "original_amount ascii", "units ascii", "original_units ascii", "folio_number ascii", "kyc_compliant ascii",
+      "remarks ascii", "login_id ascii", "branch_code ascii", "dealer_id ascii", "reference ascii",
+      "session_token ascii", "order_number ascii", "last_modified_date ascii", "last_modified_time ascii",
+      "sub_broker_code ascii", "euin ascii", "euin_declaration ascii", "minimum_redemption ascii", "dpc ascii",
+      "all_units ascii", "sub_broker_arn ascii", "payment_reference ascii", "bank_account ascii", "mobile ascii",
+      "email ascii", "mandate_id ascii", "scheme_code missing", "buy_sell missing", "purchase_type missing",
+      "client_code missing", "member_id missing", "depository missing", "kyc_compliant missing", "login_id missing",
+      "branch_code missing", "dealer_id missing", "session_token missing", "last_modified_date missing",
+      "last_modified_time missing", "last_modified_date date", "last_modified_time date", "scheme_token format",
+      "buy_sell value#3", "purchase_type value#3", "depository value", "amount format", "original_amount format",
+      "units format", "original_units format", "kyc_compliant value", "euin_declaration value",
+      "minimum_redemption value", "dpc value#2", "all_units value", "dealer_id format", "mobile mobile", "email format",
+      "folio_number format", "order_number unexpected#2", "original_amount unexpected", "original_units unexpected",
+      "amount missing#3", "units unexpected", "original_units unexpected#2", "dpc value#3", "all_units value#2",
       "folio_number unexpected#3", "folio_number missing#3", "purchase_type value#4", "original_amount unexpected#2",
       "folio_number missing#4", "all_units missing", "bank_account missing", "mobile missing", "email missing",
       "amount conflict#3", "units conflict", "amount missing#4", "units conflict#2", "scheme_token unprintable",
@@ -6981,84 +7036,45 @@ return {
       "bank_account unprintable#2", "mobile unprintable#2", "email unprintable#2", "mandate_id unprintable",
       "mobile doubtful", "folio_number doubtful", "payment_reference doubtful", "mandate_id doubtful",
     },
-    ["iml 1001"] = { "reply_code format", "action value" },
-    ["iml 1002"] = { "reply_code format" },
+    ["iml 1001"] = { "action value" },
     ["iml 1130"] = {
-      "login_id padding", "member_id padding", "password padding", "new_password padding", "starmf_id padding",
+      "login_id padding", "member_id padding", "password padding#2", "new_password padding#2", "starmf_id padding",
       "login_id ascii", "member_id ascii", "password ascii", "new_password ascii", "starmf_id ascii",
       "login_id missing", "member_id missing", "password missing", "starmf_id missing", "password password",
       "new_password password#7", "new_password password#6", "login_id unprintable", "member_id unprintable",
       "password unprintable#2", "new_password unprintable#2", "starmf_id unprintable", "password doubtful",
       "new_password doubtful",
     },
-    ["iml 1131"] = { "reply_code format", "trade_date date", "current_time date" },
+    ["iml 1131"] = { "trade_date date", "current_time date" },
     ["iml 1905"] = { "tag padding", "tag ascii", "tag missing", "tag value", "tag unprintable" },
     ["iml 1906"] = { "tag value#2" },
     ["iml 2000"] = {
-      "scheme_token padding", "scheme_code padding", "buy_sell padding", "purchase_type padding", "client_code padding",
-      "member_id padding", "depository padding", "amount padding", "original_amount padding", "units padding",
-      "original_units padding", "folio_number padding", "kyc_compliant padding", "remarks padding", "login_id padding",
-      "branch_code padding", "dealer_id padding", "reference padding", "session_token padding", "order_number padding",
-      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "minimum_redemption padding", "dpc padding", "all_units padding",
-      "sub_broker_arn padding", "payment_reference padding", "bank_account padding", "mobile padding", "email padding",
-      "mandate_id padding", "scheme_token ascii", "scheme_code ascii", "buy_sell ascii", "purchase_type ascii",
-      "client_code ascii", "member_id ascii", "depository ascii", "amount ascii", "original_amount ascii",
-      "units ascii", "original_units ascii", "folio_number ascii", "kyc_compliant ascii", "remarks ascii",
-      "login_id ascii", "branch_code ascii", "dealer_id ascii", "reference ascii", "session_token ascii",
-      "order_number ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
-      "euin ascii", "euin_declaration ascii", "minimum_redemption ascii", "dpc ascii", "all_units ascii",
-      "sub_broker_arn ascii", "payment_reference ascii", "bank_account ascii", "mobile ascii", "email ascii",
-      "mandate_id ascii", "scheme_code missing", "buy_sell missing", "purchase_type missing", "client_code missing",
-      "member_id missing", "depository missing", "kyc_compliant missing", "login_id missing", "branch_code missing",
-      "dealer_id missing", "session_token missing", "last_modified_date missing", "last_modified_time missing",
-      "last_modified_date date", "last_modified_time date", "scheme_token format", "buy_sell value#3",
-      "purchase_type value#3", "depository value", "amount format", "original_amount format", "units format",
-      "original_units format", "kyc_compliant value", "euin_declaration value", "minimum_redemption value",
-      "dpc value#2", "all_units value", "dealer_id format", "mobile mobile", "email format", "folio_number format",
-      "order_number missing#2", "amount missing#3", "units unexpected", "original_units unexpected#2", "dpc value#3",
-      "all_units value#2", "folio_number unexpected#3", "folio_number missing#3", "purchase_type value#4",
-      "original_amount unexpected#2", "folio_number missing#4", "all_units missing", "bank_account missing",
-      "mobile missing", "email missing", "amount conflict#3", "units conflict", "amount missing#4", "units conflict#2",
-      "scheme_token unprintable", "scheme_code unprintable", "buy_sell unprintable", "purchase_type unprintable",
-      "client_code unprintable#2", "member_id unprintable", "depository unprintable", "amount unprintable",
-      "original_amount unprintable", "units unprintable", "original_units unprintable", "folio_number unprintable#2",
-      "kyc_compliant unprintable", "remarks unprintable", "login_id unprintable", "branch_code unprintable",
-      "dealer_id unprintable", "reference unprintable", "session_token unprintable", "order_number unprintable",
-      "last_modified_date unprintable", "last_modified_time unprintable", "sub_broker_code unprintable#2",
-      "euin unprintable#2", "euin_declaration unprintable", "minimum_redemption unprintable", "dpc unprintable#2",
-      "all_units unprintable", "sub_broker_arn unprintable", "payment_reference unprintable",
-      "bank_account unprintable#2", "mobile unprintable#2", "email unprintable#2", "mandate_id unprintable",
-      "mobile doubtful", "folio_number doubtful", "payment_reference doubtful", "mandate_id doubtful",
-    },
-    ["iml 2130"] = {
-      "login_id padding", "member_id padding", "dealer_id padding", "branch_code padding", "session_token padding",
-      "login_id ascii", "member_id ascii", "dealer_id ascii", "branch_code ascii", "session_token ascii",
-      "login_id missing", "member_id missing", "dealer_id missing", "branch_code missing", "session_token missing",
-      "dealer_id format", "login_id unprintable", "member_id unprintable", "dealer_id unprintable",
-      "branch_code unprintable", "session_token unprintable",
-    },
-    ["iml 3000"] = {
-      "scheme_token padding", "scheme_code padding", "buy_sell padding", "purchase_type padding", "client_code padding",
-      "member_id padding", "depository padding", "amount padding", "original_amount padding", "units padding",
-      "original_units padding", "folio_number padding", "kyc_compliant padding", "remarks padding", "login_id padding",
-      "branch_code padding", "dealer_id padding", "reference padding", "session_token padding", "order_number padding",
-      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "minimum_redemption padding", "dpc padding", "all_units padding",
-      "sub_broker_arn padding", "payment_reference padding", "bank_account padding", "mobile padding", "email padding",
-      "mandate_id padding", "scheme_token ascii", "scheme_code ascii", "buy_sell ascii", "purchase_type ascii",
-      "client_code ascii", "member_id ascii", "depository ascii", "amount ascii", "original_amount ascii",
-      "units ascii", "original_units ascii", "folio_number ascii", "kyc_compliant ascii", "remarks ascii",
-      "login_id ascii", "branch_code ascii", "dealer_id ascii", "reference ascii", "session_token ascii",
-      "order_number ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
-      "euin ascii", "euin_declaration ascii", "minimum_redemption ascii", "dpc ascii", "all_units ascii",
-      "sub_broker_arn ascii", "payment_reference ascii", "bank_account ascii", "mobile ascii", "email ascii",
-      "mandate_id ascii", "member_id missing", "login_id missing", "branch_code missing", "dealer_id missing",
-      "session_token missing", "last_modified_date date", "last_modified_time date", "scheme_token format",
-      "buy_sell value#4", "purchase_type value#5", "depository value#2", "amount format", "original_amount format",
-      "units format", "original_units format", "kyc_compliant value#2", "euin_declaration value",
+      "scheme_token padding", "scheme_code padding", "buy_sell padding", "purchase_type padding",
+      "client_code padding#2", "member_id padding", "depository padding", "amount padding", "original_amount padding",
+      "units padding", "original_units padding", "folio_number padding#2", "kyc_compliant padding", "remarks padding",
+      "login_id padding", "branch_code padding", "dealer_id padding", "reference padding", "session_token padding",
+      "order_number padding", "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding#2",
+      "euin padding#2", "euin_declaration padding", "minimum_redemption padding", "dpc padding#2", "all_units padding",
+      "sub_broker_arn padding", "payment_reference padding", "bank_account padding#2", "mobile padding#2",
+      "email padding#2", "mandate_id padding", "scheme_token ascii", "scheme_code ascii", "buy_sell ascii",
+      "purchase_type ascii", "client_code ascii", "member_id ascii", "depository ascii", "amount ascii",
+      "original_amount ascii", "units ascii", "original_units ascii", "folio_number ascii", "kyc_compliant ascii",
+      "remarks ascii", "login_id ascii", "branch_code ascii", "dealer_id ascii", "reference ascii",
+      "session_token ascii", "order_number ascii", "last_modified_date ascii", "last_modified_time ascii",
+      "sub_broker_code ascii", "euin ascii", "euin_declaration ascii", "minimum_redemption ascii", "dpc ascii",
+      "all_units ascii", "sub_broker_arn ascii", "payment_reference ascii", "bank_account ascii", "mobile ascii",
+      "email ascii", "mandate_id ascii", "scheme_code missing", "buy_sell missing", "purchase_type missing",
+      "client_code missing", "member_id missing", "depository missing", "kyc_compliant missing", "login_id missing",
+      "branch_code missing", "dealer_id missing", "session_token missing", "last_modified_date missing",
+      "last_modified_time missing", "last_modified_date date", "last_modified_time date", "scheme_token format",
+      "buy_sell value#3", "purchase_type value#3", "depository value", "amount format", "original_amount format",
+      "units format", "original_units format", "kyc_compliant value", "euin_declaration value",
       "minimum_redemption value", "dpc value#2", "all_units value", "dealer_id format", "mobile mobile", "email format",
-      "folio_number format", "order_number missing#2", "scheme_token unprintable", "scheme_code unprintable",
+      "folio_number format", "order_number missing#2", "amount missing#3", "units unexpected",
+      "original_units unexpected#2", "dpc value#3", "all_units value#2", "folio_number unexpected#3",
+      "folio_number missing#3", "purchase_type value#4", "original_amount unexpected#2", "folio_number missing#4",
+      "all_units missing", "bank_account missing", "mobile missing", "email missing", "amount conflict#3",
+      "units conflict", "amount missing#4", "units conflict#2", "scheme_token unprintable", "scheme_code unprintable",
       "buy_sell unprintable", "purchase_type unprintable", "client_code unprintable#2", "member_id unprintable",
       "depository unprintable", "amount unprintable", "original_amount unprintable", "units unprintable",
       "original_units unprintable", "folio_number unprintable#2", "kyc_compliant unprintable", "remarks unprintable",
@@ -7068,33 +7084,72 @@ return {
       "euin_declaration unprintable", "minimum_redemption unprintable", "dpc unprintable#2", "all_units unprintable",
       "sub_broker_arn unprintable", "payment_reference unprintable", "bank_account unprintable#2",
       "mobile unprintable#2", "email unprintable#2", "mandate_id unprintable", "mobile doubtful",
-      "folio_number doubtful",
+      "folio_number doubtful", "payment_reference doubtful", "mandate_id doubtful",
+    },
+    ["iml 2130"] = {
+      "login_id padding", "member_id padding", "dealer_id padding", "branch_code padding", "session_token padding",
+      "login_id ascii", "member_id ascii", "dealer_id ascii", "branch_code ascii", "session_token ascii",
+      "login_id missing", "member_id missing", "dealer_id missing", "branch_code missing", "session_token missing",
+      "dealer_id format", "login_id unprintable", "member_id unprintable", "dealer_id unprintable",
+      "branch_code unprintable", "session_token unprintable",
+    },
+    ["iml 3000"] = {
+      "scheme_token padding", "scheme_code padding", "buy_sell padding", "purchase_type padding",
+      "client_code padding#2", "member_id padding", "depository padding", "amount padding", "original_amount padding",
+      "units padding", "original_units padding", "folio_number padding#2", "kyc_compliant padding", "remarks padding",
+      "login_id padding", "branch_code padding", "dealer_id padding", "reference padding", "session_token padding",
+      "order_number padding", "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding#2",
+      "euin padding#2", "euin_declaration padding", "minimum_redemption padding", "dpc padding#2", "all_units padding",
+      "sub_broker_arn padding", "payment_reference padding", "bank_account padding#2", "mobile padding#2",
+      "email padding#2", "mandate_id padding", "scheme_token ascii", "scheme_code ascii", "buy_sell ascii",
+      "purchase_type ascii", "client_code ascii", "member_id ascii", "depository ascii", "amount ascii",
+      "original_amount ascii", "units ascii", "original_units ascii", "folio_number ascii", "kyc_compliant ascii",
+      "remarks ascii", "login_id ascii", "branch_code ascii", "dealer_id ascii", "reference ascii",
+      "session_token ascii", "order_number ascii", "last_modified_date ascii", "last_modified_time ascii",
+      "sub_broker_code ascii", "euin ascii", "euin_declaration ascii", "minimum_redemption ascii", "dpc ascii",
+      "all_units ascii", "sub_broker_arn ascii", "payment_reference ascii", "bank_account ascii", "mobile ascii",
+      "email ascii", "mandate_id ascii", "member_id missing", "login_id missing", "branch_code missing",
+      "dealer_id missing", "session_token missing", "last_modified_date date", "last_modified_time date",
+      "scheme_token format", "buy_sell value#4", "purchase_type value#5", "depository value#2", "amount format",
+      "original_amount format", "units format", "original_units format", "kyc_compliant value#2",
+      "euin_declaration value", "minimum_redemption value", "dpc value#2", "all_units value", "dealer_id format",
+      "mobile mobile", "email format", "folio_number format", "order_number missing#2", "scheme_token unprintable",
+      "scheme_code unprintable", "buy_sell unprintable", "purchase_type unprintable", "client_code unprintable#2",
+      "member_id unprintable", "depository unprintable", "amount unprintable", "original_amount unprintable",
+      "units unprintable", "original_units unprintable", "folio_number unprintable#2", "kyc_compliant unprintable",
+      "remarks unprintable", "login_id unprintable", "branch_code unprintable", "dealer_id unprintable",
+      "reference unprintable", "session_token unprintable", "order_number unprintable",
+      "last_modified_date unprintable", "last_modified_time unprintable", "sub_broker_code unprintable#2",
+      "euin unprintable#2", "euin_declaration unprintable", "minimum_redemption unprintable", "dpc unprintable#2",
+      "all_units unprintable", "sub_broker_arn unprintable", "payment_reference unprintable",
+      "bank_account unprintable#2", "mobile unprintable#2", "email unprintable#2", "mandate_id unprintable",
+      "mobile doubtful", "folio_number doubtful",
     },
     ["iml 4130"] = {
       "login_id padding", "member_id padding", "dealer_id padding", "branch_code padding", "session_token padding",
-      "last_date padding", "last_time padding", "sub_broker_code padding", "euin padding", "euin_declaration padding",
-      "login_id ascii", "member_id ascii", "dealer_id ascii", "branch_code ascii", "session_token ascii",
-      "last_date ascii", "last_time ascii", "sub_broker_code ascii", "euin ascii", "euin_declaration ascii",
-      "login_id missing", "member_id missing", "dealer_id missing", "branch_code missing", "session_token missing",
-      "last_date date", "last_time date", "euin_declaration value", "dealer_id format", "login_id unprintable",
-      "member_id unprintable", "dealer_id unprintable", "branch_code unprintable", "session_token unprintable",
-      "last_date unprintable", "last_time unprintable", "sub_broker_code unprintable#2", "euin unprintable#2",
-      "euin_declaration unprintable",
+      "last_date padding", "last_time padding", "sub_broker_code padding#2", "euin padding#2",
+      "euin_declaration padding", "login_id ascii", "member_id ascii", "dealer_id ascii", "branch_code ascii",
+      "session_token ascii", "last_date ascii", "last_time ascii", "sub_broker_code ascii", "euin ascii",
+      "euin_declaration ascii", "login_id missing", "member_id missing", "dealer_id missing", "branch_code missing",
+      "session_token missing", "last_date date", "last_time date", "euin_declaration value", "dealer_id format",
+      "login_id unprintable", "member_id unprintable", "dealer_id unprintable", "branch_code unprintable",
+      "session_token unprintable", "last_date unprintable", "last_time unprintable", "sub_broker_code unprintable#2",
+      "euin unprintable#2", "euin_declaration unprintable",
     },
     ["iml 4131"] = {
-      "reply_code format", "last_modified_date date#2", "last_modified_time date#2", "scheme_token format#2",
-      "buy_sell value#5", "purchase_type value#6", "depository value#3", "amount format#2", "units format#2",
-      "kyc_compliant value#3", "euin_declaration value#2", "minimum_redemption value#2", "action value",
+      "last_modified_date date#2", "last_modified_time date#2", "scheme_token format#2", "buy_sell value#5",
+      "purchase_type value#6", "depository value#3", "amount format#2", "units format#2", "kyc_compliant value#3",
+      "euin_declaration value#2", "minimum_redemption value#2", "action value",
     },
     ["iml 5001"] = {
-      "amc_code padding", "scheme_code padding", "client_code padding", "purchase_type padding", "depository padding",
-      "folio_number padding", "amount padding", "original_amount padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "kyc_compliant padding", "dpc padding", "all_units padding",
-      "redemption_date padding", "original_redemption_date padding", "redemption_amount padding",
-      "original_redemption_amount padding", "remarks padding", "member_id padding", "login_id padding",
-      "session_token padding", "order_number padding", "branch_code padding", "dealer_id padding",
+      "amc_code padding#2", "scheme_code padding", "client_code padding#2", "purchase_type padding",
+      "depository padding", "folio_number padding#2", "amount padding", "original_amount padding",
+      "sub_broker_code padding#2", "euin padding#2", "euin_declaration padding", "kyc_compliant padding",
+      "dpc padding#2", "all_units padding", "redemption_date padding", "original_redemption_date padding",
+      "redemption_amount padding", "original_redemption_amount padding", "remarks padding", "member_id padding",
+      "login_id padding", "session_token padding", "order_number padding", "branch_code padding", "dealer_id padding",
       "last_modified_date padding", "last_modified_time padding", "reference padding", "sub_broker_arn padding",
-      "payment_reference padding", "bank_account padding", "mobile padding", "email padding", "amc_code ascii",
+      "payment_reference padding", "bank_account padding#2", "mobile padding#2", "email padding#2", "amc_code ascii",
       "scheme_code ascii", "client_code ascii", "purchase_type ascii", "depository ascii", "folio_number ascii",
       "amount ascii", "original_amount ascii", "sub_broker_code ascii", "euin ascii", "euin_declaration ascii",
       "kyc_compliant ascii", "dpc ascii", "all_units ascii", "redemption_date ascii", "original_redemption_date ascii",
@@ -7125,14 +7180,14 @@ return {
       "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
     },
     ["iml 5007"] = {
-      "amc_code padding", "scheme_code padding", "client_code padding", "purchase_type padding", "depository padding",
-      "folio_number padding", "amount padding", "original_amount padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "kyc_compliant padding", "dpc padding", "all_units padding",
-      "redemption_date padding", "original_redemption_date padding", "redemption_amount padding",
-      "original_redemption_amount padding", "remarks padding", "member_id padding", "login_id padding",
-      "session_token padding", "order_number padding", "branch_code padding", "dealer_id padding",
+      "amc_code padding#2", "scheme_code padding", "client_code padding#2", "purchase_type padding",
+      "depository padding", "folio_number padding#2", "amount padding", "original_amount padding",
+      "sub_broker_code padding#2", "euin padding#2", "euin_declaration padding", "kyc_compliant padding",
+      "dpc padding#2", "all_units padding", "redemption_date padding", "original_redemption_date padding",
+      "redemption_amount padding", "original_redemption_amount padding", "remarks padding", "member_id padding",
+      "login_id padding", "session_token padding", "order_number padding", "branch_code padding", "dealer_id padding",
       "last_modified_date padding", "last_modified_time padding", "reference padding", "sub_broker_arn padding",
-      "payment_reference padding", "bank_account padding", "mobile padding", "email padding", "amc_code ascii",
+      "payment_reference padding", "bank_account padding#2", "mobile padding#2", "email padding#2", "amc_code ascii",
       "scheme_code ascii", "client_code ascii", "purchase_type ascii", "depository ascii", "folio_number ascii",
       "amount ascii", "original_amount ascii", "sub_broker_code ascii", "euin ascii", "euin_declaration ascii",
       "kyc_compliant ascii", "dpc ascii", "all_units ascii", "redemption_date ascii", "original_redemption_date ascii",
@@ -7158,17 +7213,17 @@ return {
     },
     ["iml 6001"] = {
       "from_amc_code padding", "to_amc_code padding", "from_scheme_code padding", "to_scheme_code padding",
-      "client_code padding", "purchase_type padding", "depository padding", "folio_number padding", "units padding",
-      "original_units padding", "amount padding", "original_amount padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "kyc_compliant padding", "remarks padding", "all_units padding", "member_id padding",
-      "login_id padding", "session_token padding", "order_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "reference padding", "sub_broker_arn padding",
-      "mobile padding", "email padding", "from_amc_code ascii", "to_amc_code ascii", "from_scheme_code ascii",
-      "to_scheme_code ascii", "client_code ascii", "purchase_type ascii", "depository ascii", "folio_number ascii",
-      "units ascii", "original_units ascii", "amount ascii", "original_amount ascii", "sub_broker_code ascii",
-      "euin ascii", "euin_declaration ascii", "kyc_compliant ascii", "remarks ascii", "all_units ascii",
-      "member_id ascii", "login_id ascii", "session_token ascii", "order_number ascii", "branch_code ascii",
-      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "reference ascii",
+      "client_code padding#2", "purchase_type padding", "depository padding", "folio_number padding#2", "units padding",
+      "original_units padding", "amount padding", "original_amount padding", "sub_broker_code padding#2",
+      "euin padding#2", "euin_declaration padding", "kyc_compliant padding", "remarks padding", "all_units padding",
+      "member_id padding", "login_id padding", "session_token padding", "order_number padding", "branch_code padding",
+      "dealer_id padding", "last_modified_date padding", "last_modified_time padding", "reference padding",
+      "sub_broker_arn padding", "mobile padding#2", "email padding#2", "from_amc_code ascii", "to_amc_code ascii",
+      "from_scheme_code ascii", "to_scheme_code ascii", "client_code ascii", "purchase_type ascii", "depository ascii",
+      "folio_number ascii", "units ascii", "original_units ascii", "amount ascii", "original_amount ascii",
+      "sub_broker_code ascii", "euin ascii", "euin_declaration ascii", "kyc_compliant ascii", "remarks ascii",
+      "all_units ascii", "member_id ascii", "login_id ascii", "session_token ascii", "order_number ascii",
+      "branch_code ascii", "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "reference ascii",
       "sub_broker_arn ascii", "mobile ascii", "email ascii", "from_amc_code missing", "to_amc_code missing",
       "from_scheme_code missing", "to_scheme_code missing", "client_code missing", "purchase_type missing",
       "depository missing", "units missing", "original_units missing", "amount missing#5", "original_amount missing",
@@ -7192,17 +7247,17 @@ return {
     },
     ["iml 6007"] = {
       "from_amc_code padding", "to_amc_code padding", "from_scheme_code padding", "to_scheme_code padding",
-      "client_code padding", "purchase_type padding", "depository padding", "folio_number padding", "units padding",
-      "original_units padding", "amount padding", "original_amount padding", "sub_broker_code padding", "euin padding",
-      "euin_declaration padding", "kyc_compliant padding", "remarks padding", "all_units padding", "member_id padding",
-      "login_id padding", "session_token padding", "order_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "reference padding", "sub_broker_arn padding",
-      "mobile padding", "email padding", "from_amc_code ascii", "to_amc_code ascii", "from_scheme_code ascii",
-      "to_scheme_code ascii", "client_code ascii", "purchase_type ascii", "depository ascii", "folio_number ascii",
-      "units ascii", "original_units ascii", "amount ascii", "original_amount ascii", "sub_broker_code ascii",
-      "euin ascii", "euin_declaration ascii", "kyc_compliant ascii", "remarks ascii", "all_units ascii",
-      "member_id ascii", "login_id ascii", "session_token ascii", "order_number ascii", "branch_code ascii",
-      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "reference ascii",
+      "client_code padding#2", "purchase_type padding", "depository padding", "folio_number padding#2", "units padding",
+      "original_units padding", "amount padding", "original_amount padding", "sub_broker_code padding#2",
+      "euin padding#2", "euin_declaration padding", "kyc_compliant padding", "remarks padding", "all_units padding",
+      "member_id padding", "login_id padding", "session_token padding", "order_number padding", "branch_code padding",
+      "dealer_id padding", "last_modified_date padding", "last_modified_time padding", "reference padding",
+      "sub_broker_arn padding", "mobile padding#2", "email padding#2", "from_amc_code ascii", "to_amc_code ascii",
+      "from_scheme_code ascii", "to_scheme_code ascii", "client_code ascii", "purchase_type ascii", "depository ascii",
+      "folio_number ascii", "units ascii", "original_units ascii", "amount ascii", "original_amount ascii",
+      "sub_broker_code ascii", "euin ascii", "euin_declaration ascii", "kyc_compliant ascii", "remarks ascii",
+      "all_units ascii", "member_id ascii", "login_id ascii", "session_token ascii", "order_number ascii",
+      "branch_code ascii", "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "reference ascii",
       "sub_broker_arn ascii", "mobile ascii", "email ascii", "member_id missing", "login_id missing",
       "session_token missing", "branch_code missing", "dealer_id missing", "last_modified_date date#3",
       "last_modified_time date", "purchase_type value#5", "depository value#2", "units format#3",
@@ -7219,54 +7274,55 @@ return {
       "email unprintable#2", "mobile doubtful",
     },
     ["iml 7001"] = {
-      "client_code padding", "amc_code padding", "scheme_code padding", "reference padding", "transaction_mode padding",
-      "depository padding", "folio_number padding", "frequency padding", "frequency_allowed padding", "amount padding",
-      "first_order_today padding", "start_date padding", "instalments padding", "euin padding",
-      "euin_declaration padding", "remarks padding", "dpc padding", "member_id padding", "login_id padding",
-      "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding", "sub_broker_arn padding",
-      "daily_end_date padding", "client_code ascii", "amc_code ascii", "scheme_code ascii", "reference ascii",
-      "transaction_mode ascii", "depository ascii", "folio_number ascii", "frequency ascii", "frequency_allowed ascii",
-      "amount ascii", "first_order_today ascii", "start_date ascii", "instalments ascii", "euin ascii",
-      "euin_declaration ascii", "remarks ascii", "dpc ascii", "member_id ascii", "login_id ascii",
-      "session_token ascii", "registration_number ascii", "branch_code ascii", "dealer_id ascii",
-      "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii", "sub_broker_arn ascii",
-      "daily_end_date ascii", "client_code missing", "amc_code missing#2", "scheme_code missing",
-      "transaction_mode missing", "depository missing", "frequency missing", "frequency_allowed missing",
-      "amount missing#5", "first_order_today missing", "start_date missing", "euin missing", "euin_declaration missing",
-      "dpc missing", "member_id missing", "login_id missing", "session_token missing", "branch_code missing",
-      "dealer_id missing", "last_modified_date missing", "last_modified_time missing", "start_date date",
-      "last_modified_date date#3", "last_modified_time date", "daily_end_date date", "transaction_mode value",
-      "depository value", "frequency value", "frequency_allowed value", "amount format#3", "first_order_today value",
-      "instalments format", "euin_declaration value#3", "dpc value#4", "dealer_id format", "amount missing#7",
-      "registration_number unexpected", "instalments missing", "depository value#4", "depository value#5",
-      "client_code unprintable#2", "amc_code unprintable#2", "scheme_code unprintable", "reference unprintable",
-      "transaction_mode unprintable", "depository unprintable", "folio_number unprintable#2", "frequency unprintable",
-      "frequency_allowed unprintable", "amount unprintable", "first_order_today unprintable", "start_date unprintable",
-      "instalments unprintable", "euin unprintable#2", "euin_declaration unprintable", "remarks unprintable",
-      "dpc unprintable#2", "member_id unprintable", "login_id unprintable", "session_token unprintable",
-      "registration_number unprintable", "branch_code unprintable", "dealer_id unprintable",
-      "last_modified_date unprintable", "last_modified_time unprintable", "sub_broker_code unprintable#2",
-      "sub_broker_arn unprintable", "daily_end_date unprintable", "daily_end_date doubtful",
+      "client_code padding#2", "amc_code padding#2", "scheme_code padding", "reference padding",
+      "transaction_mode padding", "depository padding", "folio_number padding#2", "frequency padding",
+      "frequency_allowed padding", "amount padding", "first_order_today padding", "start_date padding",
+      "instalments padding", "euin padding#2", "euin_declaration padding", "remarks padding", "dpc padding#2",
+      "member_id padding", "login_id padding", "session_token padding", "registration_number padding",
+      "branch_code padding", "dealer_id padding", "last_modified_date padding", "last_modified_time padding",
+      "sub_broker_code padding#2", "sub_broker_arn padding", "daily_end_date padding", "client_code ascii",
+      "amc_code ascii", "scheme_code ascii", "reference ascii", "transaction_mode ascii", "depository ascii",
+      "folio_number ascii", "frequency ascii", "frequency_allowed ascii", "amount ascii", "first_order_today ascii",
+      "start_date ascii", "instalments ascii", "euin ascii", "euin_declaration ascii", "remarks ascii", "dpc ascii",
+      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
+      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
+      "sub_broker_arn ascii", "daily_end_date ascii", "client_code missing", "amc_code missing#2",
+      "scheme_code missing", "transaction_mode missing", "depository missing", "frequency missing",
+      "frequency_allowed missing", "amount missing#5", "first_order_today missing", "start_date missing",
+      "euin missing", "euin_declaration missing", "dpc missing", "member_id missing", "login_id missing",
+      "session_token missing", "branch_code missing", "dealer_id missing", "last_modified_date missing",
+      "last_modified_time missing", "start_date date", "last_modified_date date#3", "last_modified_time date",
+      "daily_end_date date", "transaction_mode value", "depository value", "frequency value", "frequency_allowed value",
+      "amount format#3", "first_order_today value", "instalments format", "euin_declaration value#3", "dpc value#4",
+      "dealer_id format", "amount missing#7", "registration_number unexpected", "instalments missing",
+      "depository value#4", "depository value#5", "client_code unprintable#2", "amc_code unprintable#2",
+      "scheme_code unprintable", "reference unprintable", "transaction_mode unprintable", "depository unprintable",
+      "folio_number unprintable#2", "frequency unprintable", "frequency_allowed unprintable", "amount unprintable",
+      "first_order_today unprintable", "start_date unprintable", "instalments unprintable", "euin unprintable#2",
+      "euin_declaration unprintable", "remarks unprintable", "dpc unprintable#2", "member_id unprintable",
+      "login_id unprintable", "session_token unprintable", "registration_number unprintable", "branch_code unprintable",
+      "dealer_id unprintable", "last_modified_date unprintable", "last_modified_time unprintable",
+      "sub_broker_code unprintable#2", "sub_broker_arn unprintable", "daily_end_date unprintable",
+      "daily_end_date doubtful",
     },
     ["iml 7006"] = {
-      "client_code padding", "amc_code padding", "scheme_code padding", "reference padding", "transaction_mode padding",
-      "depository padding", "folio_number padding", "frequency padding", "frequency_allowed padding", "amount padding",
-      "first_order_today padding", "start_date padding", "instalments padding", "euin padding",
-      "euin_declaration padding", "remarks padding", "dpc padding", "member_id padding", "login_id padding",
-      "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding", "sub_broker_arn padding",
-      "daily_end_date padding", "client_code ascii", "amc_code ascii", "scheme_code ascii", "reference ascii",
-      "transaction_mode ascii", "depository ascii", "folio_number ascii", "frequency ascii", "frequency_allowed ascii",
-      "amount ascii", "first_order_today ascii", "start_date ascii", "instalments ascii", "euin ascii",
-      "euin_declaration ascii", "remarks ascii", "dpc ascii", "member_id ascii", "login_id ascii",
-      "session_token ascii", "registration_number ascii", "branch_code ascii", "dealer_id ascii",
-      "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii", "sub_broker_arn ascii",
-      "daily_end_date ascii", "member_id missing", "login_id missing", "session_token missing", "branch_code missing",
-      "dealer_id missing", "start_date date", "last_modified_date date#3", "last_modified_time date",
-      "daily_end_date date", "transaction_mode value#2", "depository value#2", "frequency value#2",
-      "frequency_allowed value#2", "amount format#3", "first_order_today value#2", "instalments format",
-      "euin_declaration value", "dpc value#5", "dealer_id format", "registration_number missing",
+      "client_code padding#2", "amc_code padding#2", "scheme_code padding", "reference padding",
+      "transaction_mode padding", "depository padding", "folio_number padding#2", "frequency padding",
+      "frequency_allowed padding", "amount padding", "first_order_today padding", "start_date padding",
+      "instalments padding", "euin padding#2", "euin_declaration padding", "remarks padding", "dpc padding#2",
+      "member_id padding", "login_id padding", "session_token padding", "registration_number padding",
+      "branch_code padding", "dealer_id padding", "last_modified_date padding", "last_modified_time padding",
+      "sub_broker_code padding#2", "sub_broker_arn padding", "daily_end_date padding", "client_code ascii",
+      "amc_code ascii", "scheme_code ascii", "reference ascii", "transaction_mode ascii", "depository ascii",
+      "folio_number ascii", "frequency ascii", "frequency_allowed ascii", "amount ascii", "first_order_today ascii",
+      "start_date ascii", "instalments ascii", "euin ascii", "euin_declaration ascii", "remarks ascii", "dpc ascii",
+      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
+      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
+      "sub_broker_arn ascii", "daily_end_date ascii", "member_id missing", "login_id missing", "session_token missing",
+      "branch_code missing", "dealer_id missing", "start_date date", "last_modified_date date#3",
+      "last_modified_time date", "daily_end_date date", "transaction_mode value#2", "depository value#2",
+      "frequency value#2", "frequency_allowed value#2", "amount format#3", "first_order_today value#2",
+      "instalments format", "euin_declaration value", "dpc value#5", "dealer_id format", "registration_number missing",
       "client_code unprintable#2", "amc_code unprintable#2", "scheme_code unprintable", "reference unprintable",
       "transaction_mode unprintable", "depository unprintable", "folio_number unprintable#2", "frequency unprintable",
       "frequency_allowed unprintable", "amount unprintable", "first_order_today unprintable", "start_date unprintable",
@@ -7277,24 +7333,24 @@ return {
       "sub_broker_arn unprintable", "daily_end_date unprintable",
     },
     ["iml 8001"] = {
-      "client_code padding", "amc_code padding", "scheme_code padding", "reference padding", "transaction_mode padding",
-      "depository padding", "folio_number padding", "frequency padding", "frequency_allowed padding", "amount padding",
-      "brokerage padding", "xsip_mandate_id padding", "first_order_today padding", "start_date padding",
-      "instalments padding", "euin padding", "euin_declaration padding", "remarks padding", "dpc padding",
-      "member_id padding", "login_id padding", "session_token padding", "registration_number padding",
-      "branch_code padding", "dealer_id padding", "last_modified_date padding", "last_modified_time padding",
-      "sub_broker_code padding", "sub_broker_arn padding", "isip_mandate_id padding", "daily_end_date padding",
-      "client_code ascii", "amc_code ascii", "scheme_code ascii", "reference ascii", "transaction_mode ascii",
-      "depository ascii", "folio_number ascii", "frequency ascii", "frequency_allowed ascii", "amount ascii",
-      "brokerage ascii", "xsip_mandate_id ascii", "first_order_today ascii", "start_date ascii", "instalments ascii",
-      "euin ascii", "euin_declaration ascii", "remarks ascii", "dpc ascii", "member_id ascii", "login_id ascii",
-      "session_token ascii", "registration_number ascii", "branch_code ascii", "dealer_id ascii",
-      "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii", "sub_broker_arn ascii",
-      "isip_mandate_id ascii", "daily_end_date ascii", "client_code missing", "amc_code missing#2",
-      "scheme_code missing", "transaction_mode missing", "depository missing", "frequency missing",
-      "frequency_allowed missing", "amount missing#5", "brokerage missing", "first_order_today missing",
-      "start_date missing", "euin missing", "euin_declaration missing", "dpc missing", "member_id missing",
-      "login_id missing", "session_token missing", "branch_code missing", "dealer_id missing",
+      "client_code padding#2", "amc_code padding#2", "scheme_code padding", "reference padding",
+      "transaction_mode padding", "depository padding", "folio_number padding#2", "frequency padding",
+      "frequency_allowed padding", "amount padding", "brokerage padding", "xsip_mandate_id padding",
+      "first_order_today padding", "start_date padding", "instalments padding", "euin padding#2",
+      "euin_declaration padding", "remarks padding", "dpc padding#2", "member_id padding", "login_id padding",
+      "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
+      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding#2", "sub_broker_arn padding",
+      "isip_mandate_id padding", "daily_end_date padding", "client_code ascii", "amc_code ascii", "scheme_code ascii",
+      "reference ascii", "transaction_mode ascii", "depository ascii", "folio_number ascii", "frequency ascii",
+      "frequency_allowed ascii", "amount ascii", "brokerage ascii", "xsip_mandate_id ascii", "first_order_today ascii",
+      "start_date ascii", "instalments ascii", "euin ascii", "euin_declaration ascii", "remarks ascii", "dpc ascii",
+      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
+      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
+      "sub_broker_arn ascii", "isip_mandate_id ascii", "daily_end_date ascii", "client_code missing",
+      "amc_code missing#2", "scheme_code missing", "transaction_mode missing", "depository missing",
+      "frequency missing", "frequency_allowed missing", "amount missing#5", "brokerage missing",
+      "first_order_today missing", "start_date missing", "euin missing", "euin_declaration missing", "dpc missing",
+      "member_id missing", "login_id missing", "session_token missing", "branch_code missing", "dealer_id missing",
       "last_modified_date missing", "last_modified_time missing", "start_date date", "last_modified_date date#3",
       "last_modified_time date", "daily_end_date date", "transaction_mode value", "depository value", "frequency value",
       "frequency_allowed value", "amount format#3", "brokerage format", "first_order_today value", "instalments format",
@@ -7312,23 +7368,23 @@ return {
       "daily_end_date doubtful",
     },
     ["iml 8007"] = {
-      "client_code padding", "amc_code padding", "scheme_code padding", "reference padding", "transaction_mode padding",
-      "depository padding", "folio_number padding", "frequency padding", "frequency_allowed padding", "amount padding",
-      "brokerage padding", "xsip_mandate_id padding", "first_order_today padding", "start_date padding",
-      "instalments padding", "euin padding", "euin_declaration padding", "remarks padding", "dpc padding",
-      "member_id padding", "login_id padding", "session_token padding", "registration_number padding",
-      "branch_code padding", "dealer_id padding", "last_modified_date padding", "last_modified_time padding",
-      "sub_broker_code padding", "sub_broker_arn padding", "isip_mandate_id padding", "daily_end_date padding",
-      "client_code ascii", "amc_code ascii", "scheme_code ascii", "reference ascii", "transaction_mode ascii",
-      "depository ascii", "folio_number ascii", "frequency ascii", "frequency_allowed ascii", "amount ascii",
-      "brokerage ascii", "xsip_mandate_id ascii", "first_order_today ascii", "start_date ascii", "instalments ascii",
-      "euin ascii", "euin_declaration ascii", "remarks ascii", "dpc ascii", "member_id ascii", "login_id ascii",
-      "session_token ascii", "registration_number ascii", "branch_code ascii", "dealer_id ascii",
-      "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii", "sub_broker_arn ascii",
-      "isip_mandate_id ascii", "daily_end_date ascii", "member_id missing", "login_id missing", "session_token missing",
-      "branch_code missing", "dealer_id missing", "start_date date", "last_modified_date date#3",
-      "last_modified_time date", "daily_end_date date", "transaction_mode value#2", "depository value#2",
-      "frequency value#2", "frequency_allowed value#2", "amount format#3", "brokerage format",
+      "client_code padding#2", "amc_code padding#2", "scheme_code padding", "reference padding",
+      "transaction_mode padding", "depository padding", "folio_number padding#2", "frequency padding",
+      "frequency_allowed padding", "amount padding", "brokerage padding", "xsip_mandate_id padding",
+      "first_order_today padding", "start_date padding", "instalments padding", "euin padding#2",
+      "euin_declaration padding", "remarks padding", "dpc padding#2", "member_id padding", "login_id padding",
+      "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
+      "last_modified_date padding", "last_modified_time padding", "sub_broker_code padding#2", "sub_broker_arn padding",
+      "isip_mandate_id padding", "daily_end_date padding", "client_code ascii", "amc_code ascii", "scheme_code ascii",
+      "reference ascii", "transaction_mode ascii", "depository ascii", "folio_number ascii", "frequency ascii",
+      "frequency_allowed ascii", "amount ascii", "brokerage ascii", "xsip_mandate_id ascii", "first_order_today ascii",
+      "start_date ascii", "instalments ascii", "euin ascii", "euin_declaration ascii", "remarks ascii", "dpc ascii",
+      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
+      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "sub_broker_code ascii",
+      "sub_broker_arn ascii", "isip_mandate_id ascii", "daily_end_date ascii", "member_id missing", "login_id missing",
+      "session_token missing", "branch_code missing", "dealer_id missing", "start_date date",
+      "last_modified_date date#3", "last_modified_time date", "daily_end_date date", "transaction_mode value#2",
+      "depository value#2", "frequency value#2", "frequency_allowed value#2", "amount format#3", "brokerage format",
       "first_order_today value#2", "instalments format", "euin_declaration value", "dpc value#5", "dealer_id format",
       "xsip_mandate_id format", "registration_number missing", "client_code unprintable#2", "amc_code unprintable#2",
       "scheme_code unprintable", "reference unprintable", "transaction_mode unprintable", "depository unprintable",
@@ -7341,12 +7397,12 @@ return {
       "sub_broker_arn unprintable", "isip_mandate_id unprintable", "daily_end_date unprintable",
     },
     ["iml 9001"] = {
-      "client_code padding", "scheme_code padding", "transaction_mode padding", "folio_number padding",
+      "client_code padding#2", "scheme_code padding", "transaction_mode padding", "folio_number padding#2",
       "reference padding", "start_date padding", "instalments padding", "frequency padding", "amount padding",
-      "units padding", "first_order_today padding", "sub_broker_code padding", "euin_declaration padding",
-      "euin padding", "remarks padding", "sub_broker_arn padding", "member_id padding", "login_id padding",
+      "units padding", "first_order_today padding", "sub_broker_code padding#2", "euin_declaration padding",
+      "euin padding#2", "remarks padding", "sub_broker_arn padding", "member_id padding", "login_id padding",
       "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "mobile padding", "email padding",
+      "last_modified_date padding", "last_modified_time padding", "mobile padding#2", "email padding#2",
       "client_code ascii", "scheme_code ascii", "transaction_mode ascii", "folio_number ascii", "reference ascii",
       "start_date ascii", "instalments ascii", "frequency ascii", "amount ascii", "units ascii",
       "first_order_today ascii", "sub_broker_code ascii", "euin_declaration ascii", "euin ascii", "remarks ascii",
@@ -7368,12 +7424,12 @@ return {
       "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
     },
     ["iml 9003"] = {
-      "client_code padding", "scheme_code padding", "transaction_mode padding", "folio_number padding",
+      "client_code padding#2", "scheme_code padding", "transaction_mode padding", "folio_number padding#2",
       "reference padding", "start_date padding", "instalments padding", "frequency padding", "amount padding",
-      "units padding", "first_order_today padding", "sub_broker_code padding", "euin_declaration padding",
-      "euin padding", "remarks padding", "sub_broker_arn padding", "member_id padding", "login_id padding",
+      "units padding", "first_order_today padding", "sub_broker_code padding#2", "euin_declaration padding",
+      "euin padding#2", "remarks padding", "sub_broker_arn padding", "member_id padding", "login_id padding",
       "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "mobile padding", "email padding",
+      "last_modified_date padding", "last_modified_time padding", "mobile padding#2", "email padding#2",
       "client_code ascii", "scheme_code ascii", "transaction_mode ascii", "folio_number ascii", "reference ascii",
       "start_date ascii", "instalments ascii", "frequency ascii", "amount ascii", "units ascii",
       "first_order_today ascii", "sub_broker_code ascii", "euin_declaration ascii", "euin ascii", "remarks ascii",
@@ -7395,12 +7451,12 @@ return {
       "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
     },
     ["iml 9005"] = {
-      "client_code padding", "scheme_code padding", "transaction_mode padding", "folio_number padding",
+      "client_code padding#2", "scheme_code padding", "transaction_mode padding", "folio_number padding#2",
       "reference padding", "start_date padding", "instalments padding", "frequency padding", "amount padding",
-      "units padding", "first_order_today padding", "sub_broker_code padding", "euin_declaration padding",
-      "euin padding", "remarks padding", "sub_broker_arn padding", "member_id padding", "login_id padding",
+      "units padding", "first_order_today padding", "sub_broker_code padding#2", "euin_declaration padding",
+      "euin padding#2", "remarks padding", "sub_broker_arn padding", "member_id padding", "login_id padding",
       "session_token padding", "registration_number padding", "branch_code padding", "dealer_id padding",
-      "last_modified_date padding", "last_modified_time padding", "mobile padding", "email padding",
+      "last_modified_date padding", "last_modified_time padding", "mobile padding#2", "email padding#2",
       "client_code ascii", "scheme_code ascii", "transaction_mode ascii", "folio_number ascii", "reference ascii",
       "start_date ascii", "instalments ascii", "frequency ascii", "amount ascii", "units ascii",
       "first_order_today ascii", "sub_broker_code ascii", "euin_declaration ascii", "euin ascii", "remarks ascii",
@@ -7420,93 +7476,94 @@ return {
       "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
     },
     ["iml 9010"] = {
-      "client_code padding", "from_scheme_code padding", "to_scheme_code padding", "purchase_type padding",
-      "transaction_mode padding", "folio_number padding", "reference padding", "start_date padding",
+      "client_code padding#2", "from_scheme_code padding", "to_scheme_code padding", "purchase_type padding",
+      "transaction_mode padding", "folio_number padding#2", "reference padding", "start_date padding",
       "frequency padding", "instalments padding", "amount padding", "first_order_today padding",
-      "sub_broker_code padding", "euin_declaration padding", "euin padding", "remarks padding",
+      "sub_broker_code padding#2", "euin_declaration padding", "euin padding#2", "remarks padding",
       "sub_broker_arn padding", "member_id padding", "login_id padding", "session_token padding",
       "registration_number padding", "branch_code padding", "dealer_id padding", "last_modified_date padding",
-      "last_modified_time padding", "mobile padding", "email padding", "client_code ascii", "from_scheme_code ascii",
-      "to_scheme_code ascii", "purchase_type ascii", "transaction_mode ascii", "folio_number ascii", "reference ascii",
-      "start_date ascii", "frequency ascii", "instalments ascii", "amount ascii", "first_order_today ascii",
-      "sub_broker_code ascii", "euin_declaration ascii", "euin ascii", "remarks ascii", "sub_broker_arn ascii",
-      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
-      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "mobile ascii", "email ascii",
-      "client_code missing", "from_scheme_code missing", "to_scheme_code missing", "purchase_type missing",
-      "transaction_mode missing", "start_date missing", "frequency missing", "first_order_today missing",
-      "member_id missing", "login_id missing", "session_token missing", "branch_code missing", "dealer_id missing",
-      "last_modified_date missing", "last_modified_time missing", "start_date date", "last_modified_date date#3",
-      "last_modified_time date", "purchase_type value#3", "transaction_mode value", "frequency value#3",
-      "instalments format", "amount format#3", "first_order_today value", "euin_declaration value", "dealer_id format",
-      "mobile mobile", "email format", "instalments missing#2", "amount missing#7", "registration_number unexpected",
-      "client_code unprintable#2", "from_scheme_code unprintable", "to_scheme_code unprintable",
-      "purchase_type unprintable", "transaction_mode unprintable", "folio_number unprintable#2",
-      "reference unprintable", "start_date unprintable", "frequency unprintable", "instalments unprintable",
-      "amount unprintable", "first_order_today unprintable", "sub_broker_code unprintable#2",
-      "euin_declaration unprintable", "euin unprintable#2", "remarks unprintable", "sub_broker_arn unprintable",
-      "member_id unprintable", "login_id unprintable", "session_token unprintable", "registration_number unprintable",
-      "branch_code unprintable", "dealer_id unprintable", "last_modified_date unprintable",
-      "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
-      "transaction_mode doubtful",
+      "last_modified_time padding", "mobile padding#2", "email padding#2", "client_code ascii",
+      "from_scheme_code ascii", "to_scheme_code ascii", "purchase_type ascii", "transaction_mode ascii",
+      "folio_number ascii", "reference ascii", "start_date ascii", "frequency ascii", "instalments ascii",
+      "amount ascii", "first_order_today ascii", "sub_broker_code ascii", "euin_declaration ascii", "euin ascii",
+      "remarks ascii", "sub_broker_arn ascii", "member_id ascii", "login_id ascii", "session_token ascii",
+      "registration_number ascii", "branch_code ascii", "dealer_id ascii", "last_modified_date ascii",
+      "last_modified_time ascii", "mobile ascii", "email ascii", "client_code missing", "from_scheme_code missing",
+      "to_scheme_code missing", "purchase_type missing", "transaction_mode missing", "start_date missing",
+      "frequency missing", "first_order_today missing", "member_id missing", "login_id missing",
+      "session_token missing", "branch_code missing", "dealer_id missing", "last_modified_date missing",
+      "last_modified_time missing", "start_date date", "last_modified_date date#3", "last_modified_time date",
+      "purchase_type value#3", "transaction_mode value", "frequency value#3", "instalments format", "amount format#3",
+      "first_order_today value", "euin_declaration value", "dealer_id format", "mobile mobile", "email format",
+      "instalments missing#2", "amount missing#7", "registration_number unexpected", "client_code unprintable#2",
+      "from_scheme_code unprintable", "to_scheme_code unprintable", "purchase_type unprintable",
+      "transaction_mode unprintable", "folio_number unprintable#2", "reference unprintable", "start_date unprintable",
+      "frequency unprintable", "instalments unprintable", "amount unprintable", "first_order_today unprintable",
+      "sub_broker_code unprintable#2", "euin_declaration unprintable", "euin unprintable#2", "remarks unprintable",
+      "sub_broker_arn unprintable", "member_id unprintable", "login_id unprintable", "session_token unprintable",
+      "registration_number unprintable", "branch_code unprintable", "dealer_id unprintable",
+      "last_modified_date unprintable", "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2",
+      "mobile doubtful", "transaction_mode doubtful",
     },
     ["iml 9013"] = {
-      "client_code padding", "from_scheme_code padding", "to_scheme_code padding", "purchase_type padding",
-      "transaction_mode padding", "folio_number padding", "reference padding", "start_date padding",
+      "client_code padding#2", "from_scheme_code padding", "to_scheme_code padding", "purchase_type padding",
+      "transaction_mode padding", "folio_number padding#2", "reference padding", "start_date padding",
       "frequency padding", "instalments padding", "amount padding", "first_order_today padding",
-      "sub_broker_code padding", "euin_declaration padding", "euin padding", "remarks padding",
+      "sub_broker_code padding#2", "euin_declaration padding", "euin padding#2", "remarks padding",
       "sub_broker_arn padding", "member_id padding", "login_id padding", "session_token padding",
       "registration_number padding", "branch_code padding", "dealer_id padding", "last_modified_date padding",
-      "last_modified_time padding", "mobile padding", "email padding", "client_code ascii", "from_scheme_code ascii",
-      "to_scheme_code ascii", "purchase_type ascii", "transaction_mode ascii", "folio_number ascii", "reference ascii",
-      "start_date ascii", "frequency ascii", "instalments ascii", "amount ascii", "first_order_today ascii",
-      "sub_broker_code ascii", "euin_declaration ascii", "euin ascii", "remarks ascii", "sub_broker_arn ascii",
-      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
-      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "mobile ascii", "email ascii",
-      "client_code missing", "from_scheme_code missing", "to_scheme_code missing", "purchase_type missing",
-      "transaction_mode missing", "start_date missing", "frequency missing", "first_order_today missing",
-      "member_id missing", "login_id missing", "session_token missing", "branch_code missing", "dealer_id missing",
-      "last_modified_date missing", "last_modified_time missing", "start_date date", "last_modified_date date#3",
-      "last_modified_time date", "purchase_type value#3", "transaction_mode value", "frequency value#3",
-      "instalments format", "amount format#3", "first_order_today value", "euin_declaration value", "dealer_id format",
-      "mobile mobile", "email format", "instalments missing#2", "amount missing#7", "registration_number missing",
+      "last_modified_time padding", "mobile padding#2", "email padding#2", "client_code ascii",
+      "from_scheme_code ascii", "to_scheme_code ascii", "purchase_type ascii", "transaction_mode ascii",
+      "folio_number ascii", "reference ascii", "start_date ascii", "frequency ascii", "instalments ascii",
+      "amount ascii", "first_order_today ascii", "sub_broker_code ascii", "euin_declaration ascii", "euin ascii",
+      "remarks ascii", "sub_broker_arn ascii", "member_id ascii", "login_id ascii", "session_token ascii",
+      "registration_number ascii", "branch_code ascii", "dealer_id ascii", "last_modified_date ascii",
+      "last_modified_time ascii", "mobile ascii", "email ascii", "client_code missing", "from_scheme_code missing",
+      "to_scheme_code missing", "purchase_type missing", "transaction_mode missing", "start_date missing",
+      "frequency missing", "first_order_today missing", "member_id missing", "login_id missing",
+      "session_token missing", "branch_code missing", "dealer_id missing", "last_modified_date missing",
+      "last_modified_time missing", "start_date date", "last_modified_date date#3", "last_modified_time date",
+      "purchase_type value#3", "transaction_mode value", "frequency value#3", "instalments format", "amount format#3",
+      "first_order_today value", "euin_declaration value", "dealer_id format", "mobile mobile", "email format",
+      "instalments missing#2", "amount missing#7", "registration_number missing", "client_code unprintable#2",
+      "from_scheme_code unprintable", "to_scheme_code unprintable", "purchase_type unprintable",
+      "transaction_mode unprintable", "folio_number unprintable#2", "reference unprintable", "start_date unprintable",
+      "frequency unprintable", "instalments unprintable", "amount unprintable", "first_order_today unprintable",
+      "sub_broker_code unprintable#2", "euin_declaration unprintable", "euin unprintable#2", "remarks unprintable",
+      "sub_broker_arn unprintable", "member_id unprintable", "login_id unprintable", "session_token unprintable",
+      "registration_number unprintable", "branch_code unprintable", "dealer_id unprintable",
+      "last_modified_date unprintable", "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2",
+      "mobile doubtful", "transaction_mode doubtful",
+    },
+    ["iml 9015"] = {
+      "client_code padding#2", "from_scheme_code padding", "to_scheme_code padding", "purchase_type padding",
+      "transaction_mode padding", "folio_number padding#2", "reference padding", "start_date padding",
+      "frequency padding", "instalments padding", "amount padding", "first_order_today padding",
+      "sub_broker_code padding#2", "euin_declaration padding", "euin padding#2", "remarks padding",
+      "sub_broker_arn padding", "member_id padding", "login_id padding", "session_token padding",
+      "registration_number padding", "branch_code padding", "dealer_id padding", "last_modified_date padding",
+      "last_modified_time padding", "mobile padding#2", "email padding#2", "client_code ascii",
+      "from_scheme_code ascii", "to_scheme_code ascii", "purchase_type ascii", "transaction_mode ascii",
+      "folio_number ascii", "reference ascii", "start_date ascii", "frequency ascii", "instalments ascii",
+      "amount ascii", "first_order_today ascii", "sub_broker_code ascii", "euin_declaration ascii", "euin ascii",
+      "remarks ascii", "sub_broker_arn ascii", "member_id ascii", "login_id ascii", "session_token ascii",
+      "registration_number ascii", "branch_code ascii", "dealer_id ascii", "last_modified_date ascii",
+      "last_modified_time ascii", "mobile ascii", "email ascii", "member_id missing", "login_id missing",
+      "session_token missing", "branch_code missing", "dealer_id missing", "start_date date",
+      "last_modified_date date#3", "last_modified_time date", "purchase_type value#5", "transaction_mode value#2",
+      "frequency value#4", "instalments format", "amount format#3", "first_order_today value#2",
+      "euin_declaration value", "dealer_id format", "mobile mobile", "email format", "registration_number missing",
       "client_code unprintable#2", "from_scheme_code unprintable", "to_scheme_code unprintable",
       "purchase_type unprintable", "transaction_mode unprintable", "folio_number unprintable#2",
       "reference unprintable", "start_date unprintable", "frequency unprintable", "instalments unprintable",
       "amount unprintable", "first_order_today unprintable", "sub_broker_code unprintable#2",
-      "euin_declaration unprintable", "euin unprintable#2", "remarks unprintable", "sub_broker_arn unprintable",
-      "member_id unprintable", "login_id unprintable", "session_token unprintable", "registration_number unprintable",
-      "branch_code unprintable", "dealer_id unprintable", "last_modified_date unprintable",
-      "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
-      "transaction_mode doubtful",
-    },
-    ["iml 9015"] = {
-      "client_code padding", "from_scheme_code padding", "to_scheme_code padding", "purchase_type padding",
-      "transaction_mode padding", "folio_number padding", "reference padding", "start_date padding",
-      "frequency padding", "instalments padding", "amount padding", "first_order_today padding",
-      "sub_broker_code padding", "euin_declaration padding", "euin padding", "remarks padding",
-      "sub_broker_arn padding", "member_id padding", "login_id padding", "session_token padding",
-      "registration_number padding", "branch_code padding", "dealer_id padding", "last_modified_date padding",
-      "last_modified_time padding", "mobile padding", "email padding", "client_code ascii", "from_scheme_code ascii",
-      "to_scheme_code ascii", "purchase_type ascii", "transaction_mode ascii", "folio_number ascii", "reference ascii",
-      "start_date ascii", "frequency ascii", "instalments ascii", "amount ascii", "first_order_today ascii",
-      "sub_broker_code ascii", "euin_declaration ascii", "euin ascii", "remarks ascii", "sub_broker_arn ascii",
-      "member_id ascii", "login_id ascii", "session_token ascii", "registration_number ascii", "branch_code ascii",
-      "dealer_id ascii", "last_modified_date ascii", "last_modified_time ascii", "mobile ascii", "email ascii",
-      "member_id missing", "login_id missing", "session_token missing", "branch_code missing", "dealer_id missing",
-      "start_date date", "last_modified_date date#3", "last_modified_time date", "purchase_type value#5",
-      "transaction_mode value#2", "frequency value#4", "instalments format", "amount format#3",
-      "first_order_today value#2", "euin_declaration value", "dealer_id format", "mobile mobile", "email format",
-      "registration_number missing", "client_code unprintable#2", "from_scheme_code unprintable",
-      "to_scheme_code unprintable", "purchase_type unprintable", "transaction_mode unprintable",
-      "folio_number unprintable#2", "reference unprintable", "start_date unprintable", "frequency unprintable",
-      "instalments unprintable", "amount unprintable", "first_order_today unprintable", "sub_broker_code unprintable#2",
       "euin_declaration unprintable", "euin unprintable#2", "remarks unprintable", "sub_broker_arn unprintable",
       "member_id unprintable", "login_id unprintable", "session_token unprintable", "registration_number unprintable",
       "branch_code unprintable", "dealer_id unprintable", "last_modified_date unprintable",
       "last_modified_time unprintable", "mobile unprintable#2", "email unprintable#2", "mobile doubtful",
     },
     ["ibbs 6000"] = {
-      "login_id padding", "member_code padding", "password padding", "new_password padding", "ibbs_id padding",
+      "login_id padding", "member_code padding", "password padding#2", "new_password padding#2", "ibbs_id padding",
       "login_id ascii", "member_code ascii", "password ascii", "new_password ascii", "ibbs_id ascii",
       "login_id missing", "member_code missing", "password missing", "ibbs_id missing", "new_password password#8",
       "new_password password#4", "new_password password#9", "new_password password#6", "login_id unprintable",
@@ -7519,10 +7576,10 @@ return {
       "member_code unprintable", "session_token unprintable",
     },
     ["ibbs 6002"] = {
-      "symbol padding", "application_number padding", "category padding", "applicant_name padding",
+      "symbol padding#2", "application_number padding#2", "category padding", "applicant_name padding",
       "depository padding", "dp_id padding", "client_id padding", "quantity padding", "rate padding",
       "cheque_received padding", "cut_off padding", "cheque_amount padding", "pan padding", "bank_code padding",
-      "location padding", "bank_account padding", "ifsc padding", "bank_reference padding", "vendor_order_id padding",
+      "location padding", "bank_account padding#2", "ifsc padding", "bank_reference padding", "vendor_order_id padding",
       "member_code padding", "login_id padding", "branch_code padding", "session_token padding", "bid_id padding",
       "action padding", "asba padding", "symbol ascii", "application_number ascii", "category ascii",
       "applicant_name ascii", "depository ascii", "dp_id ascii", "client_id ascii", "quantity ascii", "rate ascii",
@@ -7547,10 +7604,10 @@ return {
       "action unprintable", "asba unprintable",
     },
     ["ibbs 6003"] = {
-      "symbol padding", "application_number padding", "category padding", "applicant_name padding",
+      "symbol padding#2", "application_number padding#2", "category padding", "applicant_name padding",
       "depository padding", "dp_id padding", "client_id padding", "quantity padding", "rate padding",
       "cheque_received padding", "cut_off padding", "cheque_amount padding", "pan padding", "bank_code padding",
-      "location padding", "bank_account padding", "ifsc padding", "bank_reference padding", "vendor_order_id padding",
+      "location padding", "bank_account padding#2", "ifsc padding", "bank_reference padding", "vendor_order_id padding",
       "member_code padding", "login_id padding", "branch_code padding", "session_token padding", "bid_id padding",
       "action padding", "asba padding", "symbol ascii", "application_number ascii", "category ascii",
       "applicant_name ascii", "depository ascii", "dp_id ascii", "client_id ascii", "quantity ascii", "rate ascii",
@@ -7575,7 +7632,7 @@ return {
       "action unprintable", "asba unprintable",
     },
     ["ibbs 6004"] = {
-      "symbol padding", "application_number padding", "category padding", "vendor_order_id padding",
+      "symbol padding#2", "application_number padding#2", "category padding", "vendor_order_id padding",
       "member_code padding", "login_id padding", "branch_code padding", "session_token padding", "bid_id padding",
       "action padding", "symbol ascii", "application_number ascii", "category ascii", "vendor_order_id ascii",
       "member_code ascii", "login_id ascii", "branch_code ascii", "session_token ascii", "bid_id ascii", "action ascii",
@@ -7587,26 +7644,26 @@ return {
     },
     ["ibbs 6005"] = {
       "login_id padding", "member_code padding", "branch_code padding", "session_token padding", "last_date padding",
-      "last_time padding", "symbol padding", "login_id ascii", "member_code ascii", "branch_code ascii",
+      "last_time padding", "symbol padding#2", "login_id ascii", "member_code ascii", "branch_code ascii",
       "session_token ascii", "last_date ascii", "last_time ascii", "symbol ascii", "login_id missing",
       "member_code missing", "branch_code missing", "session_token missing", "symbol missing#2", "last_date date",
       "last_time date", "login_id unprintable", "member_code unprintable", "branch_code unprintable",
       "session_token unprintable", "last_date unprintable", "last_time unprintable", "symbol unprintable#2",
     },
     ["ibbs 6008"] = {
-      "symbol padding", "member_code padding", "login_id padding", "branch_code padding", "session_token padding",
+      "symbol padding#2", "member_code padding", "login_id padding", "branch_code padding", "session_token padding",
       "symbol ascii", "member_code ascii", "login_id ascii", "branch_code ascii", "session_token ascii",
       "symbol missing#2", "member_code missing", "login_id missing", "branch_code missing", "session_token missing",
       "symbol unprintable#2", "member_code unprintable", "login_id unprintable", "branch_code unprintable",
       "session_token unprintable",
     },
     ["ibbs 6009"] = {
-      "symbol padding", "application_number padding", "category padding", "applicant_name padding",
+      "symbol padding#2", "application_number padding#2", "category padding", "applicant_name padding",
       "depository padding", "dp_id padding", "client_id padding", "quantity padding", "rate padding",
       "cheque_received padding", "cut_off padding", "cheque_amount padding", "total_quantity padding", "pan padding",
-      "bank_code padding", "location padding", "bank_account padding", "ifsc padding", "bank_reference padding",
+      "bank_code padding", "location padding", "bank_account padding#2", "ifsc padding", "bank_reference padding",
       "vendor_order_id padding", "member_code padding", "login_id padding", "branch_code padding",
-      "session_token padding", "holding_type padding", "series padding", "bid_id padding", "action padding",
+      "session_token padding", "holding_type padding", "series padding#2", "bid_id padding", "action padding",
       "asba padding", "symbol ascii", "application_number ascii", "category ascii", "applicant_name ascii",
       "depository ascii", "dp_id ascii", "client_id ascii", "quantity ascii", "rate ascii", "cheque_received ascii",
       "cut_off ascii", "cheque_amount ascii", "total_quantity ascii", "pan ascii", "bank_code ascii", "location ascii",
@@ -7632,12 +7689,12 @@ return {
       "bid_id unprintable", "action unprintable", "asba unprintable",
     },
     ["ibbs 6010"] = {
-      "symbol padding", "application_number padding", "category padding", "applicant_name padding",
+      "symbol padding#2", "application_number padding#2", "category padding", "applicant_name padding",
       "depository padding", "dp_id padding", "client_id padding", "quantity padding", "rate padding",
       "cheque_received padding", "cut_off padding", "cheque_amount padding", "total_quantity padding", "pan padding",
-      "bank_code padding", "location padding", "bank_account padding", "ifsc padding", "bank_reference padding",
+      "bank_code padding", "location padding", "bank_account padding#2", "ifsc padding", "bank_reference padding",
       "vendor_order_id padding", "member_code padding", "login_id padding", "branch_code padding",
-      "session_token padding", "holding_type padding", "series padding", "bid_id padding", "action padding",
+      "session_token padding", "holding_type padding", "series padding#2", "bid_id padding", "action padding",
       "asba padding", "symbol ascii", "application_number ascii", "category ascii", "applicant_name ascii",
       "depository ascii", "dp_id ascii", "client_id ascii", "quantity ascii", "rate ascii", "cheque_received ascii",
       "cut_off ascii", "cheque_amount ascii", "total_quantity ascii", "pan ascii", "bank_code ascii", "location ascii",
@@ -7663,8 +7720,8 @@ return {
       "bid_id unprintable", "action unprintable", "asba unprintable",
     },
     ["ibbs 6011"] = {
-      "symbol padding", "application_number padding", "category padding", "vendor_order_id padding",
-      "member_code padding", "login_id padding", "branch_code padding", "session_token padding", "series padding",
+      "symbol padding#2", "application_number padding#2", "category padding", "vendor_order_id padding",
+      "member_code padding", "login_id padding", "branch_code padding", "session_token padding", "series padding#2",
       "bid_id padding", "action padding", "symbol ascii", "application_number ascii", "category ascii",
       "vendor_order_id ascii", "member_code ascii", "login_id ascii", "branch_code ascii", "session_token ascii",
       "series ascii", "bid_id ascii", "action ascii", "symbol missing#2", "application_number missing",
@@ -7675,7 +7732,7 @@ return {
       "series unprintable#2", "bid_id unprintable", "action unprintable",
     },
     ["ibbs 6015"] = {
-      "symbol padding", "category padding", "client_code padding", "ucc padding", "custodian_code padding",
+      "symbol padding#2", "category padding", "client_code padding#2", "ucc padding", "custodian_code padding",
       "quantity padding", "rate padding", "margin padding", "vendor_order_id padding", "member_code padding",
       "login_id padding", "branch_code padding", "session_token padding", "bid_id padding", "action padding",
       "asba padding", "symbol ascii", "category ascii", "client_code ascii", "ucc ascii", "custodian_code ascii",
@@ -7691,7 +7748,7 @@ return {
       "bid_id unprintable", "action unprintable", "asba unprintable",
     },
     ["ibbs 6016"] = {
-      "symbol padding", "category padding", "client_code padding", "ucc padding", "custodian_code padding",
+      "symbol padding#2", "category padding", "client_code padding#2", "ucc padding", "custodian_code padding",
       "quantity padding", "rate padding", "margin padding", "vendor_order_id padding", "member_code padding",
       "login_id padding", "branch_code padding", "session_token padding", "bid_id padding", "action padding",
       "asba padding", "symbol ascii", "category ascii", "client_code ascii", "ucc ascii", "custodian_code ascii",
@@ -7707,7 +7764,7 @@ return {
       "bid_id unprintable", "action unprintable", "asba unprintable",
     },
     ["ibbs 6017"] = {
-      "symbol padding", "category padding", "vendor_order_id padding", "member_code padding", "login_id padding",
+      "symbol padding#2", "category padding", "vendor_order_id padding", "member_code padding", "login_id padding",
       "branch_code padding", "session_token padding", "bid_id padding", "action padding", "symbol ascii",
       "category ascii", "vendor_order_id ascii", "member_code ascii", "login_id ascii", "branch_code ascii",
       "session_token ascii", "bid_id ascii", "action ascii", "symbol missing#2", "category missing",
@@ -7716,37 +7773,32 @@ return {
       "vendor_order_id unprintable", "member_code unprintable", "login_id unprintable", "branch_code unprintable",
       "session_token unprintable", "bid_id unprintable", "action unprintable",
     },
-    ["ibbs 7000"] = { "error_code format", "current_date date", "current_time date#2" },
-    ["ibbs 7002"] = { "error_code format", "action_time date" },
+    ["ibbs 7000"] = { "current_date date", "current_time date#2" },
+    ["ibbs 7002"] = { "action_time date" },
     ["ibbs 7005"] = {
-      "error_code format", "entry_time date", "last_modified date", "depository value#7", "quantity format#2",
-      "rate format#2", "cheque_received value#2", "cut_off value#4", "cheque_amount format#2", "action value#12",
+      "entry_time date", "last_modified date", "depository value#7", "quantity format#2", "rate format#2",
+      "cheque_received value#2", "cut_off value#4", "cheque_amount format#2", "action value#12",
     },
     ["ibbs 7007"] = {
-      "error_code format", "depository value#7", "quantity format#2", "rate format#2", "cheque_received value#2",
-      "cut_off value#4", "cheque_amount format#2", "action value#12", "asba value#3",
+      "depository value#7", "quantity format#2", "rate format#2", "cheque_received value#2", "cut_off value#4",
+      "cheque_amount format#2", "action value#12", "asba value#3",
     },
-    ["ibbs 7008"] = { "error_code format" },
     ["ibbs 7012"] = {
-      "error_code format", "entry_time date", "last_modified date", "depository value#7", "quantity format#2",
-      "rate format#2", "cheque_received value#2", "cut_off value#4", "cheque_amount format#2", "holding_type value#3",
-      "action value#12", "payment_mode value", "member_type value",
+      "entry_time date", "last_modified date", "depository value#7", "quantity format#2", "rate format#2",
+      "cheque_received value#2", "cut_off value#4", "cheque_amount format#2", "holding_type value#3", "action value#12",
+      "payment_mode value", "member_type value",
     },
     ["ibbs 7014"] = {
-      "error_code format", "depository value#7", "quantity format#2", "rate format#2", "cheque_received value#2",
-      "cut_off value#4", "cheque_amount format#2", "holding_type value#3", "action value#12", "asba value#3",
+      "depository value#7", "quantity format#2", "rate format#2", "cheque_received value#2", "cut_off value#4",
+      "cheque_amount format#2", "holding_type value#3", "action value#12", "asba value#3",
     },
-    ["ibbs 7018"] = {
-      "error_code format", "entry_time date", "last_modified date", "quantity format#2", "rate format#2",
-      "margin value#2",
-    },
+    ["ibbs 7018"] = { "entry_time date", "last_modified date", "quantity format#2", "rate format#2", "margin value#2" },
     ["ibbs 7019"] = {
-      "error_code format", "entry_time date", "last_modified date", "quantity format#2", "rate format#2",
-      "action value#12", "margin value#2", "rtrms_status value",
+      "entry_time date", "last_modified date", "quantity format#2", "rate format#2", "action value#12",
+      "margin value#2", "rtrms_status value",
     },
     ["ibbs 7021"] = {
-      "error_code format", "quantity format#2", "rate format#2", "allotted_quantity format", "allotted_price format",
-      "margin value#2",
+      "quantity format#2", "rate format#2", "allotted_quantity format", "allotted_price format", "margin value#2",
     },
     ["ibbs 7710"] = { "open_date date", "open_time date", "close_date date", "close_time date" },
     ["ibbs 7712"] = { "open_date date", "open_time date", "close_date date", "close_time date", "asba_window value" },
@@ -7778,21 +7830,23 @@ return {
     },
     ["symbol padding"] = {
       rule = "field.padding", holds = { "only", "symbol", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["series padding"] = {
       rule = "field.padding", holds = { "only", "series", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["sip_registration_number padding"] = {
       rule = "field.padding", holds = { "only", "sip_registration_number", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["broker_id padding"] = {
       rule = "field.padding", holds = { "only", "broker_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_code padding"] = {
       rule = "field.padding", holds = { "only", "client_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["symbol case"] = {
       rule = "field.case", holds = { "only", "symbol", { { 0, 96 }, { 123, 255 } } }, expected = "in upper case",
@@ -7870,223 +7924,235 @@ return {
     },
     ["modified_by padding"] = {
       rule = "field.padding", holds = { "only", "modified_by", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["sip_indicator padding"] = {
       rule = "field.padding", holds = { "only", "sip_indicator", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["start_alpha padding"] = {
       rule = "field.padding", holds = { "only", "start_alpha", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["end_alpha padding"] = {
       rule = "field.padding", holds = { "only", "end_alpha", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["suspended padding"] = {
       rule = "field.padding", holds = { "only", "suspended", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["category_code padding"] = {
       rule = "field.padding", holds = { "only", "category_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["amc_code padding"] = {
       rule = "field.padding", holds = { "only", "amc_code", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["amc_scheme_code padding"] = {
       rule = "field.padding", holds = { "only", "amc_scheme_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["rt_agent_code padding"] = {
       rule = "field.padding", holds = { "only", "rt_agent_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["rt_scheme_code padding"] = {
       rule = "field.padding", holds = { "only", "rt_scheme_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["application_number padding"] = {
       rule = "field.padding", holds = { "only", "application_number", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["total_redemption padding"] = {
       rule = "field.padding", holds = { "only", "total_redemption", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["dividend_mechanism padding"] = {
       rule = "field.padding", holds = { "only", "dividend_mechanism", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["depository_settlement padding"] = {
       rule = "field.padding", holds = { "only", "depository_settlement", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["depository_id padding"] = {
       rule = "field.padding", holds = { "only", "depository_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["depository_client_id padding"] = {
       rule = "field.padding", holds = { "only", "depository_client_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["depository_code padding"] = {
       rule = "field.padding", holds = { "only", "depository_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["folio_number padding"] = {
       rule = "field.padding", holds = { "only", "folio_number", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["mode_of_holding padding"] = {
       rule = "field.padding", holds = { "only", "mode_of_holding", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_code_1 padding"] = {
       rule = "field.padding", holds = { "only", "client_code_1", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_code_2 padding"] = {
       rule = "field.padding", holds = { "only", "client_code_2", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_code_3 padding"] = {
       rule = "field.padding", holds = { "only", "client_code_3", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_name_1 padding"] = {
       rule = "field.padding", holds = { "only", "client_name_1", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_name_2 padding"] = {
       rule = "field.padding", holds = { "only", "client_name_2", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["client_name_3 padding"] = {
       rule = "field.padding", holds = { "only", "client_name_3", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["pan_1 padding"] = {
       rule = "field.padding", holds = { "only", "pan_1", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["pan_2 padding"] = {
       rule = "field.padding", holds = { "only", "pan_2", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["pan_3 padding"] = {
       rule = "field.padding", holds = { "only", "pan_3", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["kyc_compliant_1 padding"] = {
       rule = "field.padding", holds = { "only", "kyc_compliant_1", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["kyc_compliant_2 padding"] = {
       rule = "field.padding", holds = { "only", "kyc_compliant_2", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["kyc_compliant_3 padding"] = {
       rule = "field.padding", holds = { "only", "kyc_compliant_3", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["address_1 padding"] = {
       rule = "field.padding", holds = { "only", "address_1", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["address_2 padding"] = {
       rule = "field.padding", holds = { "only", "address_2", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["address_3 padding"] = {
       rule = "field.padding", holds = { "only", "address_3", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["city padding"] = {
       rule = "field.padding", holds = { "only", "city", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["state padding"] = {
       rule = "field.padding", holds = { "only", "state", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["gender padding"] = {
       rule = "field.padding", holds = { "only", "gender", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["phone_office padding"] = {
       rule = "field.padding", holds = { "only", "phone_office", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["phone_residence padding"] = {
       rule = "field.padding", holds = { "only", "phone_residence", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["mobile padding"] = {
       rule = "field.padding", holds = { "only", "mobile", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["email padding"] = {
       rule = "field.padding", holds = { "only", "email", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["bank_name padding"] = {
       rule = "field.padding", holds = { "only", "bank_name", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["bank_branch padding"] = {
       rule = "field.padding", holds = { "only", "bank_branch", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["bank_city padding"] = {
       rule = "field.padding", holds = { "only", "bank_city", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["bank_account padding"] = {
       rule = "field.padding", holds = { "only", "bank_account", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["neft_code padding"] = {
       rule = "field.padding", holds = { "only", "neft_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["bank_account_type padding"] = {
       rule = "field.padding", holds = { "only", "bank_account_type", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["statement_mode padding"] = {
       rule = "field.padding", holds = { "only", "statement_mode", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["date_of_birth padding"] = {
       rule = "field.padding", holds = { "only", "date_of_birth", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["guardian_name padding"] = {
       rule = "field.padding", holds = { "only", "guardian_name", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["guardian_pan padding"] = {
       rule = "field.padding", holds = { "only", "guardian_pan", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["nominee_name padding"] = {
       rule = "field.padding", holds = { "only", "nominee_name", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["nominee_relation padding"] = {
       rule = "field.padding", holds = { "only", "nominee_relation", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["sub_broker_code padding"] = {
       rule = "field.padding", holds = { "only", "sub_broker_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["sip_flag padding"] = {
       rule = "field.padding", holds = { "only", "sip_flag", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["euin padding"] = {
       rule = "field.padding", holds = { "only", "euin", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["sip_generate_order padding"] = {
       rule = "field.padding", holds = { "only", "sip_generate_order", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["dpc padding"] = {
       rule = "field.padding", holds = { "only", "dpc", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["modified_by case"] = {
       rule = "field.case", holds = { "only", "modified_by", { { 0, 96 }, { 123, 255 } } }, expected = "in upper case",
@@ -9366,29 +9432,31 @@ return {
     },
     ["password padding"] = {
       rule = "field.padding", holds = { "only", "password", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["new_password padding"] = {
       rule = "field.padding", holds = { "only", "new_password", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["trader_name padding"] = {
       rule = "field.padding", holds = { "only", "trader_name", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["host_switch_context padding"] = {
       rule = "field.padding", holds = { "only", "host_switch_context", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["colour padding"] = {
       rule = "field.padding", holds = { "only", "colour", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 2,
     },
     ["workstation_number padding"] = {
       rule = "field.padding", holds = { "only", "workstation_number", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["broker_status padding"] = {
       rule = "field.padding", holds = { "only", "broker_status", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 2,
     },
     ["trader_name case"] = {
       rule = "field.case", holds = { "only", "trader_name", { { 0, 96 }, { 123, 255 } } }, expected = "in upper case",
@@ -9576,102 +9644,139 @@ return {
     },
     ["scheme_token padding"] = {
       rule = "field.padding", holds = { "only", "scheme_token", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["scheme_code padding"] = {
       rule = "field.padding", holds = { "only", "scheme_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["buy_sell padding"] = {
       rule = "field.padding", holds = { "only", "buy_sell", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["purchase_type padding"] = {
       rule = "field.padding", holds = { "only", "purchase_type", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["client_code padding#2"] = {
+      rule = "field.padding", holds = { "only", "client_code", { { 1, 255 } } },
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["member_id padding"] = {
       rule = "field.padding", holds = { "only", "member_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["depository padding"] = {
       rule = "field.padding", holds = { "only", "depository", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["amount padding"] = {
       rule = "field.padding", holds = { "only", "amount", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["original_amount padding"] = {
       rule = "field.padding", holds = { "only", "original_amount", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["units padding"] = {
       rule = "field.padding", holds = { "only", "units", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["original_units padding"] = {
       rule = "field.padding", holds = { "only", "original_units", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["folio_number padding#2"] = {
+      rule = "field.padding", holds = { "only", "folio_number", { { 1, 255 } } },
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["kyc_compliant padding"] = {
       rule = "field.padding", holds = { "only", "kyc_compliant", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["remarks padding"] = {
       rule = "field.padding", holds = { "only", "remarks", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["login_id padding"] = {
       rule = "field.padding", holds = { "only", "login_id", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["branch_code padding"] = {
       rule = "field.padding", holds = { "only", "branch_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["dealer_id padding"] = {
       rule = "field.padding", holds = { "only", "dealer_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["reference padding"] = {
       rule = "field.padding", holds = { "only", "reference", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["session_token padding"] = {
       rule = "field.padding", holds = { "only", "session_token", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["order_number padding"] = {
       rule = "field.padding", holds = { "only", "order_number", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["last_modified_date padding"] = {
       rule = "field.padding", holds = { "only", "last_modified_date", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["last_modified_time padding"] = {
       rule = "field.padding", holds = { "only", "last_modified_time", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["sub_broker_code padding#2"] = {
+      rule = "field.padding", holds = { "only", "sub_broker_code", { { 1, 255 } } },
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["euin padding#2"] = {
+      rule = "field.padding", holds = { "only", "euin", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["euin_declaration padding"] = {
       rule = "field.padding", holds = { "only", "euin_declaration", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["minimum_redemption padding"] = {
       rule = "field.padding", holds = { "only", "minimum_redemption", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["dpc padding#2"] = {
+      rule = "field.padding", holds = { "only", "dpc", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["all_units padding"] = {
       rule = "field.padding", holds = { "only", "all_units", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["sub_broker_arn padding"] = {
       rule = "field.padding", holds = { "only", "sub_broker_arn", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["payment_reference padding"] = {
       rule = "field.padding", holds = { "only", "payment_reference", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["bank_account padding#2"] = {
+      rule = "field.padding", holds = { "only", "bank_account", { { 1, 255 } } },
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["mobile padding#2"] = {
+      rule = "field.padding", holds = { "only", "mobile", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
+    },
+    ["email padding#2"] = {
+      rule = "field.padding", holds = { "only", "email", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["mandate_id padding"] = {
       rule = "field.padding", holds = { "only", "mandate_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["scheme_token ascii"] = {
       rule = "field.ascii", holds = { "only", "scheme_token", { { 0, 127 } } }, expected = "ASCII",
@@ -10068,14 +10173,21 @@ return {
       rule = "field.doubtful", holds = { "any", { "one_of", "mandate_id", "0" }, { "empty", "mandate_id" } },
       when = "buy_sell#8", expected = "0 or blank in a redemption",
     },
-    ["reply_code format"] = { rule = "field.format", holds = { "well_formed", "reply_code" }, expected = "digits" },
     ["action value"] = {
       rule = "field.value", holds = { "any", { "one_of", "action", "NEW", "MOD", "CXL" }, { "empty", "action" } },
       when = "reply_code", expected = "NEW, MOD (modified) or CXL (cancelled), or blank when the request succeeded",
     },
+    ["password padding#2"] = {
+      rule = "field.padding", holds = { "only", "password", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
+    },
+    ["new_password padding#2"] = {
+      rule = "field.padding", holds = { "only", "new_password", { { 1, 255 } } },
+      expected = "padded with blanks, not NULs", once = 1,
+    },
     ["starmf_id padding"] = {
       rule = "field.padding", holds = { "only", "starmf_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["password ascii"] = { rule = "field.ascii", holds = { "only", "password", { { 0, 127 } } }, expected = "ASCII" },
     ["new_password ascii"] = {
@@ -10122,6 +10234,7 @@ return {
     },
     ["tag padding"] = {
       rule = "field.padding", holds = { "only", "tag", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["tag ascii"] = { rule = "field.ascii", holds = { "only", "tag", { { 0, 127 } } }, expected = "ASCII" },
     ["tag missing"] = { rule = "field.missing", holds = { "not", { "empty", "tag" } }, expected = "filled in" },
@@ -10154,11 +10267,11 @@ return {
     },
     ["last_date padding"] = {
       rule = "field.padding", holds = { "only", "last_date", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["last_time padding"] = {
       rule = "field.padding", holds = { "only", "last_time", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["last_date ascii"] = { rule = "field.ascii", holds = { "only", "last_date", { { 0, 127 } } }, expected = "ASCII" },
     ["last_time ascii"] = { rule = "field.ascii", holds = { "only", "last_time", { { 0, 127 } } }, expected = "ASCII" },
@@ -10221,21 +10334,25 @@ return {
       holds = { "any", { "one_of", "minimum_redemption", "Y", "N" }, { "empty", "minimum_redemption" } },
       when = "reply_code", expected = "Y (yes) or N (no), or blank when the request succeeded",
     },
+    ["amc_code padding#2"] = {
+      rule = "field.padding", holds = { "only", "amc_code", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
+    },
     ["redemption_date padding"] = {
       rule = "field.padding", holds = { "only", "redemption_date", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["original_redemption_date padding"] = {
       rule = "field.padding", holds = { "only", "original_redemption_date", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["redemption_amount padding"] = {
       rule = "field.padding", holds = { "only", "redemption_amount", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["original_redemption_amount padding"] = {
       rule = "field.padding", holds = { "only", "original_redemption_amount", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["amc_code ascii"] = { rule = "field.ascii", holds = { "only", "amc_code", { { 0, 127 } } }, expected = "ASCII" },
     ["redemption_date ascii"] = {
@@ -10356,19 +10473,19 @@ return {
     },
     ["from_amc_code padding"] = {
       rule = "field.padding", holds = { "only", "from_amc_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["to_amc_code padding"] = {
       rule = "field.padding", holds = { "only", "to_amc_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["from_scheme_code padding"] = {
       rule = "field.padding", holds = { "only", "from_scheme_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["to_scheme_code padding"] = {
       rule = "field.padding", holds = { "only", "to_scheme_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["from_amc_code ascii"] = {
       rule = "field.ascii", holds = { "only", "from_amc_code", { { 0, 127 } } }, expected = "ASCII",
@@ -10441,35 +10558,35 @@ return {
     },
     ["transaction_mode padding"] = {
       rule = "field.padding", holds = { "only", "transaction_mode", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["frequency padding"] = {
       rule = "field.padding", holds = { "only", "frequency", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["frequency_allowed padding"] = {
       rule = "field.padding", holds = { "only", "frequency_allowed", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["first_order_today padding"] = {
       rule = "field.padding", holds = { "only", "first_order_today", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["start_date padding"] = {
       rule = "field.padding", holds = { "only", "start_date", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["instalments padding"] = {
       rule = "field.padding", holds = { "only", "instalments", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["registration_number padding"] = {
       rule = "field.padding", holds = { "only", "registration_number", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["daily_end_date padding"] = {
       rule = "field.padding", holds = { "only", "daily_end_date", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["transaction_mode ascii"] = {
       rule = "field.ascii", holds = { "only", "transaction_mode", { { 0, 127 } } }, expected = "ASCII",
@@ -10608,15 +10725,15 @@ return {
     },
     ["brokerage padding"] = {
       rule = "field.padding", holds = { "only", "brokerage", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["xsip_mandate_id padding"] = {
       rule = "field.padding", holds = { "only", "xsip_mandate_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["isip_mandate_id padding"] = {
       rule = "field.padding", holds = { "only", "isip_mandate_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["brokerage ascii"] = { rule = "field.ascii", holds = { "only", "brokerage", { { 0, 127 } } }, expected = "ASCII" },
     ["xsip_mandate_id ascii"] = {
@@ -10677,10 +10794,11 @@ return {
     },
     ["member_code padding"] = {
       rule = "field.padding", holds = { "only", "member_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["ibbs_id padding"] = {
       rule = "field.padding", holds = { "only", "ibbs_id", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["member_code ascii"] = {
       rule = "field.ascii", holds = { "only", "member_code", { { 0, 127 } } }, expected = "ASCII",
@@ -10716,66 +10834,85 @@ return {
       rule = "field.doubtful", holds = { "shape", "password", ".*[^A-Za-z0-9 ].*" }, when = "new_password#2",
       expected = "a text with a special character unless it is being changed",
     },
+    ["symbol padding#2"] = {
+      rule = "field.padding", holds = { "only", "symbol", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
+    },
+    ["application_number padding#2"] = {
+      rule = "field.padding", holds = { "only", "application_number", { { 1, 255 } } },
+      expected = "padded with blanks, not NULs", once = 1,
+    },
     ["category padding"] = {
       rule = "field.padding", holds = { "only", "category", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["applicant_name padding"] = {
       rule = "field.padding", holds = { "only", "applicant_name", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["dp_id padding"] = {
       rule = "field.padding", holds = { "only", "dp_id", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["client_id padding"] = {
       rule = "field.padding", holds = { "only", "client_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["quantity padding"] = {
       rule = "field.padding", holds = { "only", "quantity", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["rate padding"] = {
       rule = "field.padding", holds = { "only", "rate", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["cheque_received padding"] = {
       rule = "field.padding", holds = { "only", "cheque_received", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["cut_off padding"] = {
       rule = "field.padding", holds = { "only", "cut_off", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["cheque_amount padding"] = {
       rule = "field.padding", holds = { "only", "cheque_amount", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["pan padding"] = {
       rule = "field.padding", holds = { "only", "pan", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["bank_code padding"] = {
       rule = "field.padding", holds = { "only", "bank_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["location padding"] = {
       rule = "field.padding", holds = { "only", "location", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["ifsc padding"] = {
       rule = "field.padding", holds = { "only", "ifsc", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["bank_reference padding"] = {
       rule = "field.padding", holds = { "only", "bank_reference", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["vendor_order_id padding"] = {
       rule = "field.padding", holds = { "only", "vendor_order_id", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["bid_id padding"] = {
       rule = "field.padding", holds = { "only", "bid_id", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["action padding"] = {
       rule = "field.padding", holds = { "only", "action", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["asba padding"] = {
       rule = "field.padding", holds = { "only", "asba", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["symbol ascii"] = { rule = "field.ascii", holds = { "only", "symbol", { { 0, 127 } } }, expected = "ASCII" },
     ["application_number ascii"] = {
@@ -11027,11 +11164,15 @@ return {
     },
     ["total_quantity padding"] = {
       rule = "field.padding", holds = { "only", "total_quantity", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["holding_type padding"] = {
       rule = "field.padding", holds = { "only", "holding_type", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
+    },
+    ["series padding#2"] = {
+      rule = "field.padding", holds = { "only", "series", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["total_quantity ascii"] = {
       rule = "field.ascii", holds = { "only", "total_quantity", { { 0, 127 } } }, expected = "ASCII",
@@ -11151,13 +11292,15 @@ return {
     },
     ["ucc padding"] = {
       rule = "field.padding", holds = { "only", "ucc", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["custodian_code padding"] = {
       rule = "field.padding", holds = { "only", "custodian_code", { { 1, 255 } } },
-      expected = "padded with blanks, not NULs",
+      expected = "padded with blanks, not NULs", once = 1,
     },
     ["margin padding"] = {
       rule = "field.padding", holds = { "only", "margin", { { 1, 255 } } }, expected = "padded with blanks, not NULs",
+      once = 1,
     },
     ["ucc ascii"] = { rule = "field.ascii", holds = { "only", "ucc", { { 0, 127 } } }, expected = "ASCII" },
     ["custodian_code ascii"] = {
@@ -11206,7 +11349,6 @@ return {
       rule = "field.missing", holds = { "not", { "any", { "one_of", "bid_id", "0" }, { "empty", "bid_id" } } },
       expected = "other than 0 or blank with code 6017",
     },
-    ["error_code format"] = { rule = "field.format", holds = { "well_formed", "error_code" }, expected = "digits" },
     ["current_date date"] = {
       rule = "field.date", holds = { "well_formed", "current_date" }, when = "error_code#2",
       expected = "a real date, as DD MMM YYYY when the request succeeded",

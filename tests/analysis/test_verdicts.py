@@ -143,3 +143,21 @@ def test_what_a_session_remembers_is_bounded(monkeypatch):
     )
     assert found.error.message.value("order_number") == 40
     assert found.rules.count("session.unanswered") <= 10
+
+
+@pytest.mark.parametrize(
+    ("second", "opening"),
+    [(1600, "The client made one mistake twice, first in"), (1601, "Of 2 errors, the first is the client's")],
+)
+def test_one_party_is_not_charged_with_the_others_mistakes(second, opening):
+    talk = on().say(1600, checksum=bytes(16)).say(second, checksum=bytes(16))
+    assert Analysed(talk).verdict.startswith(opening)
+
+
+def test_a_refusal_for_a_fault_of_the_whole_request():
+    talk = Talk(NNF).say(15000).say(2002).say(2231, error_code=16418)
+    assert Analysed(talk).verdict.endswith(". That request was sent before a successful logon.")
+
+
+def test_a_reversed_number_is_named_as_such():
+    assert "must be 6 (spot); its bytes are reversed." in Analysed(on().say(2002, book_type=b"\6\0")).verdict

@@ -80,3 +80,26 @@ def test_a_short_reply_still_answers_its_request(protocol, codes):
     result = Analysed(talk.send("exchange", talk.message(codes[1])[:60] + b"\n").log_off())
     assert [(each.rule.name, each.blame) for each in result.findings] == [("message.size", "exchange")]
     assert result.error.message.request.code == codes[0]
+
+
+@pytest.mark.parametrize(
+    ("status", "rules"),
+    [("-1", ["session.rejected"]), ("E07", ["session.rejected"]), ("000", []), (b"0\0\0", []), ("", [])],
+)
+def test_any_status_but_zero_is_a_refusal_and_no_fault(status, rules):
+    found = Analysed(Talk(IBBS).log_on().say(6002).say(7002, error_code=status))
+    assert (found.rules, found.accusations) == (rules, [])
+    assert (f'with code "{status}"' in found.verdict) == bool(rules)
+
+
+@pytest.mark.parametrize("refused_first", [True, False])
+def test_like_bids_in_flight_are_told_apart_by_the_faulty_field(refused_first):
+    talk = Talk(IBBS).log_on()
+    bids = [{}, {"pan": "NOPAN"}] if refused_first else [{"pan": "NOPAN"}, {}]
+    for bid in bids:
+        talk.say(6002, **bid)
+    for bid in reversed(bids):
+        talk.say(7002, error_code=len(bid), **bid)
+    found = Analysed(talk)
+    assert [each.request.number for each in found.messages[4:]] == [4, 3]
+    assert found.session.first_refusal.explanation is found.error

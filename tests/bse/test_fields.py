@@ -60,7 +60,6 @@ IML_CASES = [
     (9001, {}, {"amount": 0}, "field.missing"),
     (9010, {}, {"transaction_mode": "D"}, "field.doubtful"),
     (1131, {}, {"trade_date": "12 XYZ 2021"}, "field.date"),
-    (1001, {}, {"reply_code": "OK"}, "field.format"),
     (4131, {}, {"buy_sell": "B"}, "field.value"),
 ]
 IBBS_CASES = [

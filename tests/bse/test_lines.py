@@ -219,3 +219,31 @@ def test_multicast_faults():
 
 def test_other_datagrams_are_left_alone():
     assert multicast(b"9002 is the port").sessions == []
+
+
+@every_cut
+@pytest.mark.parametrize("ending", [b"", b"\r", b"\0", rb"\n"])
+@pytest.mark.parametrize("faulty", range(4))
+def test_a_line_that_is_answered_without_its_newline_keeps_its_place(faulty, ending, segment_size):
+    talk, codes = Talk(IML, Wire(segment_size=segment_size)), [1130, 1131, 1000, 1001]
+    for index, code in enumerate(codes):
+        talk.send(IML[code].sender, talk.message(code) + (ending if index == faulty else b"\n"))
+    found = Analysed(talk.log_off())
+    assert (found.rules, found.error.message.number) == (["message.terminator"], faulty + 1)
+    assert [each.code for each in found.messages[:4]] == codes
+
+
+def test_wide_characters_are_the_fault_of_the_side_that_sent_them_first():
+    bid, reply = (Talk(IBBS).message(code, applicant_name="REN?E") for code in (6002, 7002))
+    bid, reply = (line.replace(b"?", "É".encode()) + b"\n" for line in (bid, reply))
+    echoed = Analysed(after_logon(IBBS, CLIENT, bid).send(EXCHANGE, reply)).error
+    unasked = Analysed(after_logon(IBBS, CLIENT, BID + b"\n").send(EXCHANGE, reply)).error
+    assert [(each.blame, each.cause) for each in (echoed, unasked)] == [
+        ("client", "multibyte-text"),
+        ("exchange", "multibyte-text"),
+    ]
+
+
+def test_a_line_padded_with_nuls_throughout_is_one_finding():
+    found = Analysed(after_logon(IML, CLIENT, ORDER.replace(b"  ", b"\0\0") + b"\n").say(1001))
+    assert (found.rules, found.error.field) == (["field.padding"], "scheme_token")

@@ -47,6 +47,9 @@ def test_a_late_start_inside_a_download_without_codes():
         (IML, b"1130DEMOUSER177301peepal42SMF77301\n", "message.size"),
         (IML, b"1130|DEMOUSER1|77301|peepal42||SMF77301\r\n", "message.size"),
         (IML, LOGON[:-1], "message.terminator"),
+        (IML, b"\xef\xbb\xbf" + LOGON, "message.unknown"),
+        (IML, b"1103" + LOGON[4:], "message.unknown"),
+        (IBBS, b"0600" + Talk(IBBS).message(6000)[4:] + b"\r\n", "message.unknown"),
         (IBBS, Talk(IBBS).message(6000)[:-3] + b"\n", "message.size"),
         (IML, Talk(IML).message(1000).rstrip() + b"\n", "message.size"),
     ],
@@ -63,6 +66,8 @@ def test_a_malformed_first_message_with_no_reply(protocol, line, rule):
 def test_the_reply_names_the_protocol_of_an_unreadable_first_message():
     found = Analysed(Talk(IML).send(CLIENT, b"\xef\xbb\xbf" + LOGON).say(1132).close(EXCHANGE))
     assert (found.rules, found.session.outcome) == (["message.unknown", "session.rejected"], "rejected")
+    assert found.messages[1].request is found.messages[0]
+    assert found.verdict.endswith("a UTF-8 byte order mark stands before the transaction code.")
 
 
 FOREIGN = {
@@ -76,6 +81,7 @@ FOREIGN = {
     "FTP": (b"USER 1130\r\n", b"220 ready\r\n1130 files\r\n"),
     "a copied log": (b"", LOGON + Talk(IML).message(1131) + b"\n"),
     "a log with a heading": (b"", b"log of today\n" + LOGON),
+    "a table of a logon's width": (b"", b"2021 was a year".ljust(55) + b"\n"),
     "numbers": (b"1000 apples and pears\n", b"6000 jobs done in the night\n"),
 }
 

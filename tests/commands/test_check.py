@@ -22,8 +22,8 @@ def test_the_text_report(exwire, tmp_path):
         """\
 #  Protocol  Client            Exchange            User  Messages  Outcome
 1  nnf       192.0.2.10:40001  198.51.100.20:9601  4711        17  violations
-   The client made one mistake 2 times, first in message 12 (order entry): book_type is 1, but must
-   be 6 (spot). The client logged off and closed the connection.
+   The client made one mistake twice, first in message 12 (order entry): book_type is 1, but must be
+   6 (spot). The client logged off and closed the connection.
 
 error[field.value]: book_type is 1, but must be 6 (spot).
      --> session 1, message 12 (order entry), frame 15, book_type at bytes 140-141

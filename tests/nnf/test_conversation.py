@@ -252,3 +252,23 @@ def test_a_frequency_without_a_record_is_a_fault_only_if_the_exchange_says_so():
     talk = with_masters().say(2002, **{**SIP, "sip_frequency": 1})
     assert Analysed(talk).rules == []
     assert Analysed(talk.say(2231, error_code=16528)).rules == ["session.master", "session.rejected"]
+
+
+def test_a_download_that_did_not_wait_for_the_sign_on_is_one_finding():
+    talk = Talk(NNF).say(15000).say(2300).say(1600).say(2301).say(1601).say(7300).say(7307)
+    assert Analysed(talk).rules == ["session.order"]
+
+
+@pytest.mark.parametrize("refusal", [NNF[2231], ERROR_RESPONSE])
+def test_of_like_orders_in_flight_the_refused_is_the_one_that_earned_the_code(refusal):
+    talk = Talk(NNF).log_on().say(2002).say(2002, book_type=1)
+    found = Analysed(talk.say(refusal, code=2231, error_code=16422).say(2073))
+    assert [each.request.number for each in found.messages[13:]] == [13, 12]
+
+
+@pytest.mark.parametrize("code", [4242, 2231])
+def test_an_unknown_code_is_paired_with_its_refusal(code):
+    talk = Talk(NNF).log_on().say(1600, code=4242).say(ERROR_RESPONSE, code=code, error_code=16003)
+    found = Analysed(talk.say(ERROR_RESPONSE, code=code, error_code=16000))
+    assert [each.request for each in found.messages[12:]] == [found.error.message, None]
+    assert found.session.first_refusal.explanation is found.error

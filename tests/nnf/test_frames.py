@@ -126,6 +126,13 @@ def test_the_first_number(number, cause):
     assert (error.rule.name, error.cause) == ("nnf.sequence", cause)
 
 
+def test_a_shared_counter_that_first_looks_like_a_skip_is_named_the_second_time():
+    talk = Talk(NNF).say(15000).say(2300).say(2301, sequence=3)
+    for number in (5, 7, 9):
+        talk.say(1600).say(1601, sequence=number)
+    assert [each.cause for each in Analysed(talk).findings] == ["skipped", "shared-counter"]
+
+
 def test_a_counter_that_goes_on_from_the_last_connection():
     again = (
         Talk(NNF, Wire(MEMBER._replace(port=40002), time=MORNING + 10**9)).say(15000).say(2300, sequence=6)

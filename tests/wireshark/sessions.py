@@ -172,6 +172,14 @@ def line_mistakes():
             IBBS, EXCHANGE, b"~#~".join([record, record[4:], record[:-9], record]) + b"\n"
         ),
         "ping from the exchange": lines.after_logon(IML, EXCHANGE, b"1905HBRQ\n").send(CLIENT, b"1906HBRP\n"),
+        "miscoded logon": Talk(IML).send(CLIENT, b"1103" + Talk(IML).message(1130)[4:] + b"\n"),
+        "byte order mark": Talk(IML)
+        .send(CLIENT, b"\xef\xbb\xbf" + Talk(IML).message(1130) + b"\n")
+        .say(1132),
+        "NULs throughout": lines.after_logon(IML, CLIENT, order.replace(b"  ", b"\0\0") + b"\n"),
+        "wide text repeated": lines.after_logon(
+            IML, CLIENT, order.replace(b"GIFT", "CAFÉ".encode()) + b"\n"
+        ).send(EXCHANGE, Talk(IML).message(1001, remarks="GIFT").replace(b"GIFT", "CAFÉ".encode()) + b"\n"),
         "multicast": datagrams(demand + b"~#~" + demand[4:] + b"\r\n", demand[:-1], b"\1\n\2"),
     }
 
@@ -197,6 +205,13 @@ def session_mistakes():
         "stale bid": Talk(IBBS).log_on().say(7002).say(6003, symbol="OTHER"),
         "count": _signed_on().say(1762).say(1764).say(1763).say(1765, number_of_records=3),
         "refused bid": Talk(IBBS).log_on().say(6002).say(7002, error_code="001", text="NO\x1b[2J"),
+        "refused in words": Talk(IBBS).log_on().say(6002).say(7002, error_code="E07"),
+        "like bids": Talk(IBBS).log_on().say(6002).say(6002, pan="NO").say(7002, pan="NO", error_code=1),
+        "like orders": _signed_on().say(2002).say(2002, book_type=1).say(2231, error_code=16422),
+        "unknown and refused": _signed_on()
+        .say(1600, code=4242)
+        .say(ERROR_RESPONSE, code=4242, error_code=16003),
+        "early download": Talk(NNF).say(15000).say(2300).say(1600).say(2301).say(7300),
         "refusal alone": _signed_on().say(ERROR_RESPONSE, code=2231, error_code=16000),
         "unexplained": _signed_on().say(2002, client_name_1="Meera").say(2231, error_code=16500),
         "suspended": nnf_conversation.with_masters().say(7320, security_status=[3, 2]).say(2002),

@@ -39,6 +39,8 @@ class Conversation:
         self._logon: Message | None = None
         self._identities_seen: set[tuple[bytes, ...]] = set()
         self._download: Message | None = None
+        #: The client's last message that had no request's code.
+        self._stray: Message | None = None
         #: Whether any of the client's bytes are lost, and whether its latest are.
         self._requests_lost = False
         self._last_request_before_loss: Message | None = None
@@ -109,7 +111,7 @@ class Conversation:
         """Some of a side's messages are unknown: stop relying on whatever they could change."""
         if side == CLIENT:
             self._requests_lost = True
-            self._last_request_before_loss = self.session.last_request
+            self._last_request_before_loss, self._stray = self.session.last_request, None
             return
         self._adrift.absorb(self.pending)
         self.orders.forget()
@@ -189,7 +191,7 @@ class Conversation:
         if not reply.continues:
             # A malformed reply may end before the fields that it should repeat.
             key = plan.request_code, plan.echo(reply.data.ljust(plan.layout.size))
-            request = self.pending.take(key) or self._adrift.take(key) or self.find_request(reply, plan)
+            request = self.pending.take(key, reply) or self._adrift.take(key) or self._match(reply, plan)
         if request:
             reply.request = request
             reply.latency = reply.time - request.time if reply.time > request.time else 0
@@ -200,9 +202,15 @@ class Conversation:
         elif plan.layout.role == "record":
             reply.request = self._download
 
+    def _match(self, reply: Message, plan: Plan) -> Message | None:
+        """A refusal may answer a message that was no known request."""
+        stray = self._stray
+        if stray is None or stray.number <= self.session.answered or not self._is_refusal(reply):
+            return self.find_request(reply, plan)
+        return stray if stray.code == reply.code else self.find_request(reply, plan) or stray
+
     def _is_refusal(self, reply: Message) -> bool:
-        status = reply.value(self.protocol.status_field)
-        return reply.layout.refusal or (isinstance(status, int) and status != 0)
+        return reply.layout.refusal or bool(comparable(reply, self.protocol.status_field))
 
     def _refused(self, reply: Message) -> None:
         if (reply.request or reply).layout.role == "logoff" and self._state == "after":
@@ -254,6 +262,8 @@ class Conversation:
         self.session.logged_off |= layout.role == "logoff" and layout.sender == CLIENT
         if layout.replies:
             self.pending.add((layout.code, request.number), request)
+        else:
+            self._stray = request
         if not request.suspect:
             self.session.last_request = request
 

@@ -14,7 +14,7 @@ def report_field_faults(message: Message, checker: Checker) -> None:
     for fault in faults:
         finding = disagreement(fault.rule, message, fault.field.name, fault.expected, fault.check.predicts)
         if fault.rule.causes and _right_when_reversed(message.data, fault, checker):
-            finding.cause = "little-endian"
+            finding.cause, finding.text = "little-endian", f"{finding.text[:-1]}; its bytes are reversed."
         message.session.report(finding)
 
 

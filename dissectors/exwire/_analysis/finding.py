@@ -37,6 +37,14 @@ class Finding:
     column: int | None = None
 
     @property
+    def of_its_message(self) -> str:
+        """What the text says of the message as a whole, such as ``is 9 bytes``; else nothing."""
+        subject = f"{self.message.layout.name} " if self.message else ""
+        return (
+            self.text.removeprefix(subject).rstrip(".") if subject and self.text.startswith(subject) else ""
+        )
+
+    @property
     def help(self) -> str:
         text = self.advice or (self.rule.cause(self.cause).help if self.cause else self.rule.help)
         if self.message:

@@ -1,5 +1,7 @@
 """The faults of a message as a whole, worded alike for every protocol."""
 
+from codecs import BOM_UTF8
+
 from exwire._analysis.finding import Finding, against_sender
 from exwire._analysis.message import Message
 from exwire._description.layout import CLIENT
@@ -10,6 +12,8 @@ def unknown_fault(message: Message, field: str = "code") -> Finding:
     protocol = message.session.protocol
     if isinstance(code := message.value(field), int):
         text = f"{protocol.title} has no transaction code {code}."
+    elif message.data.startswith(BOM_UTF8):
+        text = "A UTF-8 byte order mark stands before the transaction code."
     else:
         text = "The bytes do not begin with a transaction code."
     finding = against_sender(RULES["message.unknown"], message, text, field)
@@ -19,7 +23,7 @@ def unknown_fault(message: Message, field: str = "code") -> Finding:
 
 def direction_fault(message: Message) -> Finding:
     layout = message.layout
-    text = f"{layout.name} ({layout.code}) is the {layout.sender}'s to send, not the {message.sender}'s."
+    text = f"{layout.name} has code {layout.code}, which only the {layout.sender} may send."
     return against_sender(RULES["message.direction"], message, text, "code")
 
 

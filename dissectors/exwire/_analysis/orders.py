@@ -7,7 +7,7 @@ from itertools import islice
 from exwire import _limits
 from exwire._analysis.finding import Doubt, Finding, disagreement
 from exwire._analysis.message import Message
-from exwire._analysis.pairing import comparable
+from exwire._analysis.pairing import comparable, unpadded
 from exwire._analysis.plan import Plan
 from exwire._description.codecs import Value, plain
 from exwire._description.protocol import Protocol
@@ -102,7 +102,7 @@ def _differs(request: Message, name: str, confirmed: Value) -> bool:
     sent = comparable(request, name)
     if not sent and name not in request.session.protocol.order_repeats:
         return False
-    return sent != str(confirmed).upper().lstrip("0")
+    return sent != unpadded(confirmed)
 
 
 def _earlier(first: list[Value], second: list[Value]) -> bool:

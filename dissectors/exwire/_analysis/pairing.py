@@ -5,15 +5,19 @@ from itertools import islice
 
 from exwire import _limits
 from exwire._analysis.message import Message
+from exwire._description.codecs import Value
 
 #: How many waiting requests a reply is compared with when none matches it byte for byte.
 _CANDIDATES = 64
 
 
 def comparable(message: Message, name: str) -> str:
+    return unpadded(message.value(name))
+
+
+def unpadded(value: Value) -> str:
     """A value without the padding and case that the two sides may differ in. Zero is empty."""
-    value = message.value(name)
-    return "" if value is None else str(value).upper().lstrip("0")
+    return "" if value is None else str(value).partition("\0")[0].upper().lstrip("0")
 
 
 class PendingRequests:
@@ -33,12 +37,15 @@ class PendingRequests:
         if self.count > _limits.PENDING_REQUESTS:
             self._forget_older_half()
 
-    def take(self, key: Hashable) -> Message | None:
+    def take(self, key: Hashable, reply: Message | None = None) -> Message | None:
+        """The oldest with this key, unless the faults of one tell which the reply is for."""
         twins = self.waiting.get(key)
         if twins is None:
             return None
         self.count -= 1
-        return self.waiting.pop(key)[0] if len(twins) == 1 else twins.pop(0)
+        if len(twins) == 1:
+            return self.waiting.pop(key)[0]
+        return twins.pop(_likeliest(twins[:_CANDIDATES], reply) if reply else 0)
 
     def take_closest(self, reply: Message, code: int | None, *, exact: bool) -> Message | None:
         """The oldest request of this code, or of any, that agrees most with the reply.
@@ -51,10 +58,10 @@ class PendingRequests:
             agrees = _agreement(request, reply)
             if False in (agrees if exact else agrees[:1]):
                 continue
-            score = agrees.count(True) - agrees.count(False)
+            score = agrees.count(True) - agrees.count(False) + _foresaw(request, reply)
             if best_score is None or score > best_score:
                 best_key, best_score = key, score
-        return None if best_score is None else self.take(best_key)
+        return None if best_score is None else self.take(best_key, reply)
 
     def awaits(self, code: int | None) -> bool:
         return any(twins[0].layout.code == code for twins in self.waiting.values())
@@ -84,6 +91,24 @@ class PendingRequests:
     def clear(self) -> None:
         self.waiting.clear()
         self.count = 0
+
+
+def _likeliest(twins: list[Message], reply: Message) -> int:
+    faulty = {finding.field for twin in twins for finding in twin.findings if finding.field}
+    if not faulty:
+        return 0
+    repeated = {name: comparable(reply, name) for name in faulty if name in reply.layout}
+    scores = [
+        (_foresaw(twin, reply), sum(comparable(twin, name) == value for name, value in repeated.items()))
+        for twin in twins
+    ]
+    return scores.index(max(scores))
+
+
+def _foresaw(request: Message, reply: Message) -> bool:
+    """Whether a fault of the request predicts the reply's error code."""
+    status = reply.session.protocol.status_field
+    return any(each.predicts and each.predicts == reply.value(status) for each in request.findings)
 
 
 def _agreement(request: Message, reply: Message) -> list[bool | None]:

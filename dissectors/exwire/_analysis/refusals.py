@@ -34,6 +34,8 @@ def describe_refusal(refusal: Refusal) -> tuple[str, str]:
     what = f"The exchange refused {request.title if request else f'a request, in {reply.title},'}"
     what = sentence(f"{what}{refusal.reason}".rstrip(","))
     if refusal.explanation:
+        if predicate := refusal.explanation.of_its_message:
+            return what, f"That request {predicate}."
         return what, f"In that request, {lowered(refusal.explanation.text)}."
     if request is None:
         return what, "The capture does not hold that request."
@@ -69,4 +71,6 @@ def _reason(reply: Message, code: int | None) -> str:
     if not reply.is_empty(protocol.reason_field):
         parts.append(reply.shown(protocol.reason_field))
     detail = f" ({'; '.join(parts)})" if parts else ""
-    return f" with code {code}{detail}" if code else detail
+    if reply.is_empty(protocol.status_field):
+        return detail
+    return f" with code {code or reply.shown(protocol.status_field)}{detail}"

@@ -106,6 +106,8 @@ class Session:
         #: Findings by rule and field, those past the limit included.
         self.tally: Counter[tuple[str, str | None]] = Counter()
         self.first_error: Finding | None = None
+        #: Whether every error is the first one again, by the same party.
+        self.one_mistake = True
         self.first_warning: Finding | None = None
         self._client_errors: deque[Finding] = deque(maxlen=_RECENT_ERRORS)
         #: The number of the last request that got a reply.
@@ -140,6 +142,7 @@ class Session:
             message.findings += (finding,)
         if rule.severity == "error":
             self.first_error = self.first_error or finding
+            self.one_mistake &= _kind(finding) == _kind(self.first_error)
             if finding.blame == CLIENT and message and finding is _first_error(message):
                 self._client_errors.append(finding)
         elif rule.severity == "warning" and finding.blame != "capture":
@@ -150,6 +153,10 @@ class Session:
 
     def reported(self, rule: str) -> int:
         return sum(count for (name, _), count in self.tally.items() if name == rule)
+
+    def client_made(self, cause: str) -> bool:
+        """Whether one of the client's recent errors has this cause."""
+        return any(finding.cause == cause for finding in self._client_errors)
 
     def count(self, severity: Severity) -> int:
         return sum(n for (name, _), n in self.tally.items() if RULES[name].severity == severity)
@@ -184,12 +191,16 @@ class Session:
         fault = (
             self.outcome,
             self.first_refusal and self.first_refusal.code,
-            finding and (finding.rule.name, finding.field, finding.cause),
+            finding and _kind(finding),
         )
         earlier_fault, first, attempts = stories.get(key, (None, self, 0))
         if fault == earlier_fault:
             self.same_as, self.attempt = first, attempts + 1
         stories.remember(key, (fault, self.same_as or self, self.attempt))
+
+
+def _kind(finding: Finding) -> Hashable:
+    return finding.rule.name, finding.field, finding.cause, finding.blame
 
 
 def _first_error(message: Message) -> Finding | None:

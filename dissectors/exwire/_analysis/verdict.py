@@ -61,24 +61,21 @@ def _dropped(session: Session, close: Closed) -> tuple[str, str]:
 
 def _violations(session: Session, first: Finding) -> str:
     errors = session.count("error")
-    same = session.tally[first.rule.name, first.field]
     where = f" in {first.message.title}" if first.message else ""
     who = f"the {first.blame}" if first.blame else "the session" if session.client else "the file"
     if errors == 1:
         return sentence(f"{who} broke a rule{where}{_fault(first)}")
-    if errors == same:
-        return sentence(f"{who} made one mistake {errors:,} times, first{where}{_fault(first)}")
+    if session.one_mistake:
+        times = "twice" if errors == 2 else f"{errors:,} times"
+        return sentence(f"{who} made one mistake {times}, first{where}{_fault(first)}")
     return sentence(f"of {errors:,} errors, the first is {who}'s,{where}{_fault(first)}")
 
 
 def _fault(finding: Finding) -> str:
     if finding.cause and not finding.rule.name.startswith(("field.", "file.")):
         return f", whose {finding.rule.cause(finding.cause).about.removeprefix('The ').rstrip('.')}"
-    text = lowered(finding.text)
-    name = finding.message and lowered(finding.message.layout.name)
-    if name and text.startswith(f"{name} "):
-        text = f"it{text.removeprefix(name)}"
-    return f": {text}"
+    predicate = finding.of_its_message
+    return f": it {predicate}" if predicate else f": {lowered(finding.text)}"
 
 
 def _clean(session: Session) -> tuple[str, str]:

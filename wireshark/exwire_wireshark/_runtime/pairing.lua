@@ -36,7 +36,7 @@ local function likeliest(twins, reply)
     end
   end
   for index = 1, count do
-    local score = twins[index].findings and foresaw(twins[index], reply) or 0
+    local score = foresaw(twins[index], reply) * #reply.layout.fields
     for name, value in pairs(repeated) do
       if twins[index]:comparable(name) == value then score = score + 1 end
     end

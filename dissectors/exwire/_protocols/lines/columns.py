@@ -99,6 +99,7 @@ def implied_checks(protocol: Protocol, layout: Layout) -> list[Check]:
             require(
                 *(Only(name, "padded with blanks, not NULs", EVERY_BYTE - {0}) for name in names),
                 rule="field.padding",
+                once=True,
             ),
             require(*(Only(name, "ASCII", _ASCII) for name in names), rule="field.ascii"),
             require(*(Only(name, "printable", PRINTABLE) for name in names), rule="field.unprintable"),
@@ -106,13 +107,13 @@ def implied_checks(protocol: Protocol, layout: Layout) -> list[Check]:
             *_type_checks(When(), fields),
             *layout.checks,
         ]
-    status = [field for field in fields if field.name == protocol.status_field]
-    # A refusal may leave its other fields in any state.
+    # Any status but zero is a refusal, and a refusal may leave its fields in any state.
     if layout.refusal:
-        return _type_checks(When(), status)
+        return []
+    status = [field for field in fields if field.name == protocol.status_field]
     own = [field for field in fields if field not in status and not _is_echo(protocol, layout, field)]
     accepted = when(equals(protocol.status_field, 0), "when the request succeeded") if status else When()
-    return [*_type_checks(When(), status), *_type_checks(accepted, own), *layout.checks]
+    return [*_type_checks(accepted, own), *layout.checks]
 
 
 def _is_echo(protocol: Protocol, reply: Layout, field: Field) -> bool:

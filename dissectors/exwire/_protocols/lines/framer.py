@@ -197,7 +197,7 @@ class LineFramer(Framer):
 
     def overtaken(self, peers: Layout) -> None:
         """The peer has gone on, so a message that lacks only its newline counts as sent."""
-        layout = None if self.searching or self._discarding else self._fitting(self.buffer)
+        layout = None if self.searching or self._discarding else self._lacking_only_newline()
         if layout is None or self._unended:
             return
         could_grow = any(each.size > layout.size for each in self._catalogue.candidates(self.buffer))
@@ -205,6 +205,12 @@ class LineFramer(Framer):
         if answered or not could_grow:
             self._unended = self._take(layout.size, 0)
             self.mid_line = True
+
+    def _lacking_only_newline(self) -> Layout | None:
+        for layout in self._catalogue.candidates(self.buffer, self._record):
+            if layout.size <= len(self.buffer) and _FALSE_ENDING.fullmatch(self.buffer, layout.size):
+                return layout
+        return None
 
     def _end_taken_message(self, message: Message) -> bool:
         self.buffer = self.buffer.lstrip(b" ")
@@ -230,11 +236,8 @@ class LineFramer(Framer):
             return
         while self._take_joined(self.buffer):
             pass
-        sizes = (len(self.buffer) - extra for extra in (0, 1, 2, 4))
-        for size in sizes:
-            if self._fitting(self.buffer[:size]) and _FALSE_ENDING.fullmatch(self.buffer, size):
-                self._unended = self._take(size, len(self.buffer) - size)
-                return
+        if layout := self._lacking_only_newline():
+            self._unended = self._take(layout.size, len(self.buffer) - layout.size)
 
     def flush(self, *, sender_done: bool) -> None:
         self.settle()

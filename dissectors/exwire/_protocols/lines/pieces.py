@@ -4,7 +4,7 @@ from exwire._analysis.message import Message
 from exwire._analysis.message_faults import direction_fault, unknown_fault
 from exwire._analysis.plan import plans_for
 from exwire._analysis.session import Session
-from exwire._description.layout import Layout, Side
+from exwire._description.layout import EXCHANGE, Layout, Side
 from exwire._protocols.lines.columns import CODE, UNKNOWN
 from exwire._protocols.lines.widths import width_fault
 
@@ -24,5 +24,8 @@ def read_piece(
         session.report(direction_fault(message))
     elif len(piece) != layout.size:
         checker = plans_for(session.protocol, session.context.options.settings)[layout].checker
-        session.report(width_fault(message, checker))
+        fault = width_fault(message, checker)
+        # A reply that repeats the client's wide characters is no second fault.
+        if not (fault.cause == "multibyte-text" and sender == EXCHANGE and session.client_made(fault.cause)):
+            session.report(fault)
     return message

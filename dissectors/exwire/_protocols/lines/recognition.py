@@ -1,6 +1,7 @@
 """Tell IML and iBBS from other traffic, and from each other, by code and width."""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ LINE_PROTOCOLS = (IML, IBBS)
 _ENDING = re.compile(rb"\r?\n|" + re.escape(SEPARATOR))
 _TEXT = re.compile(rb"[0-9]{4}[ -~\x80-\xff\0\r\t]*")
 _PADDING = re.compile(rb"[ \0]{3}")
+_ONE_WORD = re.compile(rb"[!-~]+ *")
 _SHORTEST_LOGON = 16
 
 
@@ -68,12 +70,14 @@ def _whole_lines(opening: Opening) -> Iterator[_Sighting]:
 def _attempts(opening: Opening) -> Iterator[_Sighting]:
     """What is plainly meant as a message, though its width is wrong or its end is missing."""
     for index, run in enumerate(opening.runs):
-        if match := _TEXT.match(run):
+        if match := _TEXT.match(run.removeprefix(BOM_UTF8)):
             line, at_start = match[0], index == 0
             meant = [(p, layout) for p in LINE_PROTOCOLS if (layout := catalogue(p).nearest(line))]
             for protocol, layout in sorted(meant, key=lambda each: abs(each[1].size - len(line))):
                 if _resembles(line, layout, at_start=at_start, cut=index + 1 < len(opening.runs)):
                     yield _Sighting(protocol, layout, opening, in_place=True)
+            if at_start:
+                yield from _miscoded_logons(opening, line.removesuffix(b"\r"))
         if opening.half.late or index:
             yield from _codeless_records(opening, run)
 
@@ -87,6 +91,15 @@ def _resembles(line: bytes, layout: Layout, *, at_start: bool, cut: bool) -> boo
     return bool(_PADDING.search(line)) and (
         len(line) >= layout.size // 3 or (cut and len(line) > 2 * _SHORTEST_LOGON)
     )
+
+
+def _miscoded_logons(opening: Opening, line: bytes) -> Iterator[_Sighting]:
+    """A line that has a logon's width and columns, whatever its code."""
+    for protocol in LINE_PROTOCOLS if _PADDING.search(line) else ():
+        logon = next(each for each in protocol.layouts if each.role == "logon" and each.sender == CLIENT)
+        columns = (line[field.span] for field in logon.fields if field.required)
+        if len(line) == logon.size and all(map(_ONE_WORD.fullmatch, columns)):
+            yield _Sighting(protocol, logon, opening, in_place=True)
 
 
 def _codeless_records(opening: Opening, run: bytes) -> Iterator[_Sighting]:

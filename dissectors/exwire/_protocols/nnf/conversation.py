@@ -81,7 +81,10 @@ class NnfConversation(Conversation):
 
     def logged_on(self, reply: Message) -> None:
         super().logged_on(reply)
-        self._signed_on, self._downloads_due = reply, _DOWNLOADS
+        last = self.session.last_request
+        # A request that did not wait for this reply has been reported, and may have been a download.
+        waited = last is None or last.layout.role == "logon"
+        self._signed_on, self._downloads_due = reply, _DOWNLOADS if waited else ()
 
     def downloaded_order(self, record: Message, plan: Plan, key: slice) -> None:
         inner = record.layout.inner

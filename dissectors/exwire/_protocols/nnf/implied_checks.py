@@ -42,7 +42,9 @@ def _text_checks(layout: Layout) -> list[Check]:
     public = [field.name for field in texts if field.privacy != "secret"]
     return [
         require(
-            *(Only(name, "padded with blanks, not NULs", _NO_NUL) for name in names), rule="field.padding"
+            *(Only(name, "padded with blanks, not NULs", _NO_NUL) for name in names),
+            rule="field.padding",
+            once=True,
         ),
         require(*(Only(name, "in upper case", _NO_LOWER_CASE) for name in public), rule="field.case"),
         require(*(Only(name, "printable ASCII", PRINTABLE) for name in names), rule="field.unprintable"),

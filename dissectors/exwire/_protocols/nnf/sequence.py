@@ -23,6 +23,8 @@ class SequenceNumbers:
         #: What follows if the last fault was one wrong number and not a wrong counter.
         self._resumed: tuple[int, int] | None = None
         self._shared = False
+        #: Whether the last wrong number was also the count of both directions' messages.
+        self._counted_both = False
         key, counters = (
             (side, session.client and session.client.address, session.exchange),
             session.context.counters,
@@ -45,7 +47,7 @@ class SequenceNumbers:
             return None
         self._resumed = number, expected + 1
         cause = self._cause(number, previous, message.number, first=first)
-        self._shared = cause == "shared-counter"
+        self._shared, self._counted_both = cause == "shared-counter", number == message.number
         text = f"The sequence number is {number}, but {expected} was due."
         return frame_fault("nnf.sequence", message, "sequence", text, cause, expected, number)
 
@@ -54,7 +56,7 @@ class SequenceNumbers:
             return "starts-at-zero"
         if first and any(last is not self.last and last[0] + 1 == number for last in self._connections):
             return "not-reset"
-        if number == messages > previous and (first or number > previous + 2):
+        if number == messages > previous and (first or self._counted_both or number > previous + 2):
             return "shared-counter"
         if first:
             return None
