@@ -1,14 +1,19 @@
+import asyncio
 import os
 import random
+import select
 import signal
 import socket
 import struct
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
+from unittest.mock import Mock
 
 import pytest
 
+from exwire._live.addresses import parse_address
+from exwire._live.relay import Route
 from exwire._protocols.iml import IML
 from exwire._protocols.nnf import NNF
 from exwire._sandbox.member import Member
@@ -130,6 +135,24 @@ def test_a_reset_is_passed_on_after_the_bytes_before_it(ends, first):
     ends[first].sendall(b"last words" * 1000)
     reset(ends[first])
     assert read_all(ends[1 - first]) == (b"last words" * 1000, True)
+
+
+@on_linux
+async def test_a_target_that_resets_before_the_tap_sees_the_connection_still_has_its_say():
+    outlet = Mock(full=False)
+    with listener() as server:
+        route = Route(parse_address(ANY_PORT), parse_address(str(address_of(server))))
+        serving = asyncio.create_task(route.serve(outlet))
+        with route.listener, connect(route.address) as client:
+            while not select.select([server], [], [], 0)[0]:
+                await asyncio.sleep(0)
+            # These block the loop, so the tap learns of the connection and its reset together.
+            target = server.accept()[0]
+            target.sendall(b"too many logons")
+            reset(target)
+            assert await asyncio.to_thread(read_all, client) == (b"too many logons", True)
+            serving.cancel()
+    outlet.note.assert_not_called()
 
 
 @on_linux

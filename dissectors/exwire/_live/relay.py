@@ -37,8 +37,10 @@ class Link:
         self._failures: dict[Side, OSError] = {}
         self._pumps: dict[Side, asyncio.Task[None]] = {}
 
-    async def run(self) -> OSError | None:
+    async def run(self, early_reset: OSError | None) -> OSError | None:
         """Relay until both sides are done. A failure other than a reset is returned."""
+        if early_reset:
+            self._failures[EXCHANGE] = early_reset
         self._pumps = {side: asyncio.create_task(self._pump(side)) for side in self._sockets}
         await asyncio.gather(*self._pumps.values(), return_exceptions=True)
         if not self._failures:
@@ -136,7 +138,7 @@ class Route:
 
         with client:
             try:
-                target, reached = await self._connect()
+                target, reached, early_reset = await self._connect()
             except OSError as error:
                 outlet.note(
                     f"Cannot reach {self._target}: {reason(error)}. The client {address_of(where)} was reset."
@@ -147,10 +149,10 @@ class Route:
                 for each in (client, target):
                     _tune(each)
                 link = Link(client, target, Transcript(where, reached, write_down), outlet)
-                if failure := await link.run():
+                if failure := await link.run(early_reset):
                     outlet.note(f"The connection of {address_of(where)} broke: {reason(failure)}.")
 
-    async def _connect(self) -> tuple[socket.socket, Any]:
+    async def _connect(self) -> tuple[socket.socket, Any, OSError | None]:
         failure = OSError()
         for family, where in self._candidates:
             target = socket.socket(family)
@@ -158,7 +160,10 @@ class Route:
             try:
                 async with asyncio.timeout(limits.CONNECT):
                     await asyncio.get_running_loop().sock_connect(target, where)
-                return target, where
+                return target, where, None
+            except (ConnectionResetError, BrokenPipeError) as error:
+                # It accepted and hung up at once. What it sent first can still be read.
+                return target, where, error
             except OSError as error:
                 target.close()
                 failure = error
