@@ -36,7 +36,7 @@ error[field.value]: book_type is 1, but must be 6 (spot).
        = blame:    the client
        = help:     `exwire explain nnf 2002` lists the rules for each field.
 
-2 errors and 0 warnings in 1 session (1 violations), 17 messages, 23 packets.
+2 errors and 0 warnings in 1 session (1 with violations), 17 messages, 23 packets.
 """
     )
 

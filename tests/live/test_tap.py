@@ -12,7 +12,6 @@ from unittest.mock import Mock
 
 import pytest
 
-from exwire._live.addresses import parse_address
 from exwire._live.relay import Route
 from exwire._protocols.iml import IML
 from exwire._protocols.nnf import NNF
@@ -141,7 +140,7 @@ def test_a_reset_is_passed_on_after_the_bytes_before_it(ends, first):
 async def test_a_target_that_resets_before_the_tap_sees_the_connection_still_has_its_say():
     outlet = Mock(full=False)
     with listener() as server:
-        route = Route(parse_address(ANY_PORT), parse_address(str(address_of(server))))
+        route = Route(ANY_PORT, address_of(server))
         serving = asyncio.create_task(route.serve(outlet))
         with route.listener, connect(route.address) as client:
             while not select.select([server], [], [], 0)[0]:

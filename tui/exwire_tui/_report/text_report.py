@@ -13,6 +13,7 @@ from exwire_tui._terminal import OUTCOME_STYLES, QUIET, Line, wrapped
 
 _HEADINGS = {"id": "#", "protocol": "Protocol", "client": "Client", "exchange": "Exchange", "user": "User"}
 _MESSAGES = "Messages"
+_AS_ADJECTIVE = {"violations": "with violations"}
 
 
 def text_report(results: Results, columns: int) -> Iterator[Line]:
@@ -96,7 +97,9 @@ def summary_lines(results: Results, columns: int) -> Iterator[Line]:
             )
         return
     outcomes = joined(
-        f"{results.outcomes[name]:,} {name}" for name in OUTCOME_STYLES if results.outcomes[name]
+        f"{results.outcomes[name]:,} {_AS_ADJECTIVE.get(name, name)}"
+        for name in OUTCOME_STYLES
+        if results.outcomes[name]
     )
     counts = f"{counted(results.errors, 'error')} and {counted(results.warnings, 'warning')}"
     scope = counted(results.messages, "message") + (
