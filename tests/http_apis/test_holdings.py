@@ -308,3 +308,11 @@ def test_a_lost_login_may_have_given_the_same_token_again(reply, codes):
     segments = talk(*LOGGED_IN, *logged_out, *LOGGED_IN, upload(HOLDING), reply)
     del segments[8]
     assert [each.predicts for each in Analysed(segments).errors] == codes
+
+
+@pytest.mark.parametrize("form", ["text", "jsonl", "csv"])
+def test_half_a_surrogate_pair_can_be_shown(exwire, tmp_path, form):
+    record = HOLDING | {"pan": "AAAPZ00\ud800D", "clientName": "A \udc00"}
+    (tmp_path / "a.json").write_text(json.dumps(c.WEEK | {"holdingData": [record]}))
+    status, out, _ = exwire("dump", "--format", form, "a.json")
+    assert (status, "ud800" in out, "K1001" in out) == (0, False, True)

@@ -53,7 +53,7 @@ class FormMessage(Message):
 
     def raw(self, name: str) -> bytes | None:
         item = self.item(name)
-        return _encoded(item.text) if item else None
+        return item.text.encode() if item else None
 
     def value(self, name: str) -> Value:
         item = self.item(name)
@@ -75,7 +75,7 @@ class FormMessage(Message):
         text = self._masked(item)
         if not text.strip("*"):
             return "(hidden)" if text else "blank"
-        shown = quoted(_encoded(text[:_LONGEST_QUOTED])) + "..." * (len(text) > _LONGEST_QUOTED)
+        shown = quoted(text[:_LONGEST_QUOTED].encode()) + "..." * (len(text) > _LONGEST_QUOTED)
         label = item.field.label(text)
         return f"{shown} ({label})" if label and label.upper() != text.upper() else shown
 
@@ -135,13 +135,8 @@ class FormMessage(Message):
         return text
 
 
-def _encoded(text: str) -> bytes:
-    # JSON can spell half of a surrogate pair.
-    return text.encode(errors="backslashreplace")
-
-
 def _decoded(item: Item) -> Value:
     # Python refuses to convert thousands of digits.
     if len(item.text) > _LONGEST_NUMBER and item.field.codec.value_type != "text":
         return item.text
-    return item.field.codec.decode(_encoded(item.text))
+    return item.field.codec.decode(item.text.encode())

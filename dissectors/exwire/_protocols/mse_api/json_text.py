@@ -112,6 +112,8 @@ def text_at(data: bytes, start: int, end: int) -> str:
     if "\\" in text:
         swapped = {"\\'": "'", '"': '\\"'}
         text = json.loads('"' + re.sub(r'\\.|"', lambda each: swapped.get(each[0], each[0]), text) + '"')
+        # JSON can spell half of a surrogate pair, which no output could encode.
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
     return text.strip()
 
 
