@@ -753,7 +753,12 @@ function Conversation:match(reply)
 end
 
 function Conversation:is_refusal(reply)
-  return reply.layout.refusal or reply:comparable(self.protocol.status_field) ~= ""
+  if reply.layout.refusal then return true end
+  local status = reply:field(self.protocol.status_field)
+  if not status or reply:raw(status) == status.success then return false end
+  if reply:comparable(status.name) ~= "" then return true end
+  status.success = reply:raw(status)
+  return false
 end
 
 -- Report the reply if it is a refusal, and say whether it was.
@@ -834,7 +839,6 @@ local registry = require("registry")
 local summary = require("summary")
 local tables = require("tables")
 
-local own = registry.fields.exwire
 local MOST_SUMMARIES = 8
 local LABELS = { nnf = "NNF", iml = "IML", ibbs = "iBBS" }
 
@@ -857,12 +861,6 @@ end
 
 local dissectors = tables.memo(Dissector.get)
 
-local function wants_fields(tree, prefix)
-  local referenced = tree.referenced
-  return referenced(tree, dissectors[prefix]) or referenced(tree, own.from) or referenced(tree, own.name)
-    or referenced(tree, own.message) or referenced(tree, own.as_sent) or referenced(tree, own.completed_in)
-end
-
 -- The bytes of a message that came in several packets, and where it starts in them.
 local function reassembled(message, handed)
   local first = handed and handed:raw():find(message.data, 1, true)
@@ -873,7 +871,7 @@ end
 -- `get_payload` gives the packet's own bytes, and `handed` is what Wireshark has reassembled.
 function display.show(reading, pinfo, tree, frame, get_payload, handed)
   local prefix, line, payload = reading.conversation.protocol.prefix, nil, nil
-  local shown = reading[1] and wants_fields(tree, prefix)
+  local shown = reading[1] and tree:referenced(dissectors[prefix])
   for index = 1, #reading do
     local message = reading[index]
     local start, drawn = message.position, shown or message.findings
@@ -3086,10 +3084,11 @@ end
 
 -- The fewest digits that read back as the number, and the power of ten of the first.
 local function shortest(number)
-  for precision = 0, 16 do
+  -- Fifteen digits are always right, but for the tiniest numbers.
+  for precision = math.abs(number) < 1e-307 and 0 or 14, 16 do
     local text = ("%." .. precision .. "e"):format(number)
     if tonumber(text) == number or precision == 16 then
-      local sign, first, rest, exponent = text:match("^(-?)(%d)%p?(%d*)e(.*)$")
+      local sign, first, rest, exponent = text:match("^(-?)(%d)%p?(%d-)0*e(.*)$")
       return sign, first .. rest, tonumber(exponent)
     end
   end
@@ -3921,14 +3920,16 @@ local function register_field(prefix, name, entry)
   return ProtoField.new(name, filter_name, ftypes[kind:upper()], nil, base.NONE, nil, entry.about)
 end
 
--- By prefix: the Proto, and its ProtoFields by name.
-local registry = { protos = {}, fields = {}, experts = {} }
+-- By prefix: the Proto, and its ProtoFields by name. `entries` leads from a ProtoField to its description.
+local registry = { protos = {}, fields = {}, entries = {}, experts = {} }
 
 for _, entry in ipairs(description.wireshark) do
   local proto, fields, listed = Proto(entry.prefix, entry.title), {}, {}
   for _, field in ipairs(entry.fields) do
-    fields[field.name] = register_field(entry.prefix, field.name, field)
-    table.insert(listed, fields[field.name])
+    local declared = register_field(field.prefix or entry.prefix, field.name, field)
+    fields[field.prefix and field.prefix .. "." .. field.name or field.name] = declared
+    registry.entries[declared] = field
+    table.insert(listed, declared)
   end
   proto.fields = listed
   registry.protos[entry.prefix], registry.fields[entry.prefix] = proto, fields
@@ -3978,7 +3979,7 @@ local summary_fields = tables.memo(function(layout)
   local fields = {}
   for _, name in ipairs(layout.protocol.summary) do
     local field = layout.by_name[name]
-    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0 })
+    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0, privacy = field.privacy or false })
   end
   return fields
 end)
@@ -4001,22 +4002,23 @@ local titles = tables.memo(function(layout)
   return layout.code and ("%s (%d)"):format(layout.name, layout.code) or layout.name
 end)
 
+local pieces = {}
+
 return function(message)
-  local data, line, fields = message.data, titles[message.layout], summary_fields[message.layout]
-  local quotations = masking.quotations(message)
+  local data, fields, trusted = message.data, summary_fields[message.layout], message.trusted
+  local quotations, count = masking.quotations(message), 1
   local may_hide = quotations or message.suspect
+  pieces[1] = titles[message.layout]
   for index = 1, #fields do
     local field = fields[index]
-    if message.trusted and field.to > message.trusted then break end
+    if trusted and field.to > trusted then break end
     local raw = sub(data, field.from, field.to)
     local stand_in = (may_hide or field.privacy) and not settings.reveal
       and masking.stand_in(message, field, raw, quotations)
-    if stand_in then
-      line = line .. worded(field, stand_in)
-    else
-      line = line .. (field.words[raw] or remember(field, raw))
-    end
+    count = count + 1
+    pieces[count] = stand_in and worded(field, stand_in) or field.words[raw] or remember(field, raw)
   end
+  local line = table.concat(pieces, "", 1, count)
   if not message.findings then return line end
   local rules = {}
   for _, finding in ipairs(message.findings) do
@@ -4209,11 +4211,11 @@ end
 -- After each packet, for the segments that no dissector is handed: those without data, and those
 -- out of order. Returns whether the packet is one of ours.
 function tcp.watch(pinfo, tree)
-  local frame = pinfo.number
-  if just_shown == frame then
+  if just_shown then
     just_shown = nil
     return true
   end
+  local frame = pinfo.number
   local reading = readings[frame] or frame > last_read and read(pinfo, frame)
   if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
   return reading
@@ -4319,31 +4321,24 @@ local registry = require("registry")
 local settings = require("settings")
 local text = require("text")
 
-local own = registry.fields.exwire
-
-local kinds, labels = {}, {}
-for _, entry in ipairs(description.wireshark) do
-  for _, field in ipairs(entry.fields) do
-    local declared = registry.fields[entry.prefix][field.name]
-    kinds[declared], labels[declared] = field.kind, field.labels
-  end
-end
+local own, entries = registry.fields.exwire, registry.entries
 
 local function generated(item, field, ...)
   return item:add(field, ...):set_generated()
 end
 
 -- A value that does not fit its type, or is masked, has no place in the typed field.
-local function add_as_sent(item, range, name, spelled)
+local function add_as_sent(item, range, fields, name, spelled)
   local line = name .. ": " .. text.printable(spelled)
-  item:add(own.as_sent, range, line):set_text(line)
+  item:add(fields["exwire.as_sent"], range, line):set_text(line)
 end
 
-local function add_value(item, range, declared, field, raw)
-  local kind, spelled, value, nanoseconds = kinds[declared], field.codec.decode(raw)
+local function add_value(item, range, fields, field, raw)
+  local declared = fields[field.name]
+  local kind, spelled, value, nanoseconds = entries[declared].kind, field.codec.decode(raw)
   if not spelled then return item:add(range, field.name .. ": (not set)") end
   if not value or kind == "int64" and math.abs(value) >= 2 ^ 63 then
-    return add_as_sent(item, range, field.name, spelled)
+    return add_as_sent(item, range, fields, field.name, spelled)
   end
   if kind == "bytes" then return item:add(declared, range) end
   if kind == "string" then
@@ -4357,7 +4352,8 @@ local function add_value(item, range, declared, field, raw)
   end
   local added = item:add(declared, range, kind == "int64" and Int64.new(value) or value)
   -- Wireshark would call every zero "Unknown".
-  return labels[declared] and not labels[declared][value] and added:set_text(field.name .. ": " .. spelled) or added
+  local labels = entries[declared].labels
+  return labels and not labels[value] and added:set_text(field.name .. ": " .. spelled) or added
 end
 
 local function add_field(item, range, message, field, quotations)
@@ -4365,9 +4361,9 @@ local function add_field(item, range, message, field, quotations)
   local declared = fields[field.name]
   if field.filler and not raw:find("[^ \0]") then return end
   local stand_in = not settings.reveal and masking.stand_in(message, field, raw, quotations)
-  if stand_in and kinds[declared] == "string" then return item:add(declared, range, text.printable(stand_in)) end
-  if stand_in then return add_as_sent(item, range, field.name, stand_in) end
-  local added = add_value(item, range, declared, field, raw)
+  if stand_in and entries[declared].kind == "string" then return item:add(declared, range, text.printable(stand_in)) end
+  if stand_in then return add_as_sent(item, range, fields, field.name, stand_in) end
+  local added = add_value(item, range, fields, field, raw)
   for _, flag in ipairs(field.bits or {}) do added:add(fields[flag.name], range) end
   if field.name == "checksum" and message.right_checksum then
     added:append_text(" [incorrect, should be " .. text.hex(message.right_checksum) .. "]")
@@ -4383,7 +4379,7 @@ end
 local function add_fields(item, range_of, message)
   local layout, visible = message.layout, item.visible
   local fields, count = registry.fields[layout.protocol.prefix], message:value(layout.repeat_count)
-  local quotations, any = masking.quotations(message), item:referenced(own.as_sent)
+  local quotations, any = masking.quotations(message), item:referenced(fields["exwire.as_sent"])
   for _, field in ipairs(layout.fields) do
     if message.trusted and field.to > message.trusted then break end
     local wanted = visible or any or field.bits or field.name == "checksum" or item:referenced(fields[field.name])
@@ -4399,10 +4395,10 @@ end
 
 local function add_links(item, message, frame)
   local fields = registry.fields[message.layout.protocol.prefix]
-  generated(item, own.message, message.number)
-  generated(item, own.from, message.sender)
-  generated(item, own.name, message.layout.name)
-  if message.frame ~= frame then generated(item, own.completed_in, message.frame) end
+  generated(item, fields["exwire.message"], message.number)
+  generated(item, fields["exwire.from"], message.sender)
+  generated(item, fields["exwire.name"], message.layout.name)
+  if message.frame ~= frame then generated(item, fields["exwire.completed_in"], message.frame) end
   if message.answer then generated(item, fields.response_in, message.answer.frame) end
   if message.request then generated(item, fields.request_in, message.request.frame) end
   if message.latency then
@@ -12344,6 +12340,14 @@ return {
         { name = "response_in", kind = "framenum", about = "The first reply to this request", frame_type = "RESPONSE" },
         { name = "response_time", kind = "relative_time", about = "From the request to its first reply" },
         { name = "checksum_calculated", kind = "bytes", about = "The message's MD5, where the checksum is wrong" },
+        { name = "message", kind = "uint32", about = "The message's number in its session", prefix = "exwire" },
+        { name = "from", kind = "string", about = "client or exchange", prefix = "exwire" },
+        { name = "name", kind = "string", about = "The message's name", prefix = "exwire" },
+        {
+          name = "completed_in", kind = "framenum", about = "The earlier packet that held the message's end",
+          frame_type = "NONE", prefix = "exwire",
+        },
+        { name = "as_sent", kind = "string", about = "A value that does not fit its field's type", prefix = "exwire" },
       },
     },
     {
@@ -12451,6 +12455,14 @@ return {
         { name = "request_in", kind = "framenum", about = "The request that this answers", frame_type = "REQUEST" },
         { name = "response_in", kind = "framenum", about = "The first reply to this request", frame_type = "RESPONSE" },
         { name = "response_time", kind = "relative_time", about = "From the request to its first reply" },
+        { name = "message", kind = "uint32", about = "The message's number in its session", prefix = "exwire" },
+        { name = "from", kind = "string", about = "client or exchange", prefix = "exwire" },
+        { name = "name", kind = "string", about = "The message's name", prefix = "exwire" },
+        {
+          name = "completed_in", kind = "framenum", about = "The earlier packet that held the message's end",
+          frame_type = "NONE", prefix = "exwire",
+        },
+        { name = "as_sent", kind = "string", about = "A value that does not fit its field's type", prefix = "exwire" },
       },
     },
     {
@@ -12554,6 +12566,14 @@ return {
         { name = "request_in", kind = "framenum", about = "The request that this answers", frame_type = "REQUEST" },
         { name = "response_in", kind = "framenum", about = "The first reply to this request", frame_type = "RESPONSE" },
         { name = "response_time", kind = "relative_time", about = "From the request to its first reply" },
+        { name = "message", kind = "uint32", about = "The message's number in its session", prefix = "exwire" },
+        { name = "from", kind = "string", about = "client or exchange", prefix = "exwire" },
+        { name = "name", kind = "string", about = "The message's name", prefix = "exwire" },
+        {
+          name = "completed_in", kind = "framenum", about = "The earlier packet that held the message's end",
+          frame_type = "NONE", prefix = "exwire",
+        },
+        { name = "as_sent", kind = "string", about = "A value that does not fit its field's type", prefix = "exwire" },
       },
     },
     {
@@ -12611,14 +12631,6 @@ return {
         { name = "field", kind = "string", about = "The field at fault" },
         { name = "cause", kind = "string", about = "The mistake that reproduces the bytes" },
         { name = "predicts", kind = "uint32", about = "The exchange's error code that the fault should earn" },
-        { name = "message", kind = "uint32", about = "The message's number in its session" },
-        { name = "from", kind = "string", about = "client or exchange" },
-        { name = "name", kind = "string", about = "The message's name" },
-        {
-          name = "completed_in", kind = "framenum", about = "The earlier packet that held the message's end",
-          frame_type = "NONE",
-        },
-        { name = "as_sent", kind = "string", about = "A value that does not fit its field's type" },
       },
     },
   },

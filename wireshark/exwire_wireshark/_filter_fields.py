@@ -34,7 +34,7 @@ _LINKS = (
     _field("response_time", "relative_time", "From the request to its first reply"),
 )
 _RIGHT_CHECKSUM = _field("checksum_calculated", "bytes", "The message's MD5, where the checksum is wrong")
-_OWN = (
+_OF_A_FINDING = (
     _field("rule", "string", "The rule that a finding falls under"),
     _field("text", "string", "What is wrong"),
     _field("help", "string", "What to do"),
@@ -43,11 +43,19 @@ _OWN = (
     _field("field", "string", "The field at fault"),
     _field("cause", "string", "The mistake that reproduces the bytes"),
     _field("predicts", "uint32", "The exchange's error code that the fault should earn"),
-    _field("message", "uint32", "The message's number in its session"),
-    _field("from", "string", "client or exchange"),
-    _field("name", "string", "The message's name"),
-    _field("completed_in", "framenum", "The earlier packet that held the message's end", frame_type="NONE"),
-    _field("as_sent", "string", "A value that does not fit its field's type"),
+)
+#: Registered with each protocol, so that one question tells whether a filter wants any of a message.
+_OF_ANY_MESSAGE = tuple(
+    field | {"prefix": "exwire"}
+    for field in (
+        _field("message", "uint32", "The message's number in its session"),
+        _field("from", "string", "client or exchange"),
+        _field("name", "string", "The message's name"),
+        _field(
+            "completed_in", "framenum", "The earlier packet that held the message's end", frame_type="NONE"
+        ),
+        _field("as_sent", "string", "A value that does not fit its field's type"),
+    )
 )
 _HTTP = (
     _field("request", "string", "What the HTTP request asks for"),
@@ -59,12 +67,12 @@ def wireshark_protocols() -> Iterator[Data]:
     for prefix in dict.fromkeys(protocol.prefix for protocol in PROTOCOLS):
         protocols = [protocol for protocol in PROTOCOLS if protocol.prefix == prefix]
         extras = [*_LINKS, _RIGHT_CHECKSUM] if protocols[0].binary else _LINKS
-        yield _protocol(prefix, protocols[0].title, [*_described(protocols), *extras])
+        yield _protocol(prefix, protocols[0].title, [*_described(protocols), *extras, *_OF_ANY_MESSAGE])
     meanings = {number: code.meaning for number, code in ERROR_CODES.items()}
     response_code = _field("response_code", "uint32", "A code in the response", labels=meanings)
     yield _protocol(MSE_PREFIX, "MSE Holding Statement API", [*_HTTP, response_code])
     yield _protocol("ibbs_http", "BSE iBBS over HTTP", _HTTP)
-    yield _protocol("exwire", "exwire findings", _OWN)
+    yield _protocol("exwire", "exwire findings", _OF_A_FINDING)
 
 
 def _protocol(prefix: str, title: str, fields: Sequence[Data]) -> dict[str, Data]:

@@ -166,7 +166,12 @@ function Conversation:match(reply)
 end
 
 function Conversation:is_refusal(reply)
-  return reply.layout.refusal or reply:comparable(self.protocol.status_field) ~= ""
+  if reply.layout.refusal then return true end
+  local status = reply:field(self.protocol.status_field)
+  if not status or reply:raw(status) == status.success then return false end
+  if reply:comparable(status.name) ~= "" then return true end
+  status.success = reply:raw(status)
+  return false
 end
 
 -- Report the reply if it is a refusal, and say whether it was.

@@ -6,7 +6,6 @@ local registry = require("registry")
 local summary = require("summary")
 local tables = require("tables")
 
-local own = registry.fields.exwire
 local MOST_SUMMARIES = 8
 local LABELS = { nnf = "NNF", iml = "IML", ibbs = "iBBS" }
 
@@ -29,12 +28,6 @@ end
 
 local dissectors = tables.memo(Dissector.get)
 
-local function wants_fields(tree, prefix)
-  local referenced = tree.referenced
-  return referenced(tree, dissectors[prefix]) or referenced(tree, own.from) or referenced(tree, own.name)
-    or referenced(tree, own.message) or referenced(tree, own.as_sent) or referenced(tree, own.completed_in)
-end
-
 -- The bytes of a message that came in several packets, and where it starts in them.
 local function reassembled(message, handed)
   local first = handed and handed:raw():find(message.data, 1, true)
@@ -45,7 +38,7 @@ end
 -- `get_payload` gives the packet's own bytes, and `handed` is what Wireshark has reassembled.
 function display.show(reading, pinfo, tree, frame, get_payload, handed)
   local prefix, line, payload = reading.conversation.protocol.prefix, nil, nil
-  local shown = reading[1] and wants_fields(tree, prefix)
+  local shown = reading[1] and tree:referenced(dissectors[prefix])
   for index = 1, #reading do
     local message = reading[index]
     local start, drawn = message.position, shown or message.findings

@@ -65,10 +65,11 @@ end
 
 -- The fewest digits that read back as the number, and the power of ten of the first.
 local function shortest(number)
-  for precision = 0, 16 do
+  -- Fifteen digits are always right, but for the tiniest numbers.
+  for precision = math.abs(number) < 1e-307 and 0 or 14, 16 do
     local text = ("%." .. precision .. "e"):format(number)
     if tonumber(text) == number or precision == 16 then
-      local sign, first, rest, exponent = text:match("^(-?)(%d)%p?(%d*)e(.*)$")
+      local sign, first, rest, exponent = text:match("^(-?)(%d)%p?(%d-)0*e(.*)$")
       return sign, first .. rest, tonumber(exponent)
     end
   end

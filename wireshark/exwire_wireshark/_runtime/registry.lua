@@ -19,14 +19,16 @@ local function register_field(prefix, name, entry)
   return ProtoField.new(name, filter_name, ftypes[kind:upper()], nil, base.NONE, nil, entry.about)
 end
 
--- By prefix: the Proto, and its ProtoFields by name.
-local registry = { protos = {}, fields = {}, experts = {} }
+-- By prefix: the Proto, and its ProtoFields by name. `entries` leads from a ProtoField to its description.
+local registry = { protos = {}, fields = {}, entries = {}, experts = {} }
 
 for _, entry in ipairs(description.wireshark) do
   local proto, fields, listed = Proto(entry.prefix, entry.title), {}, {}
   for _, field in ipairs(entry.fields) do
-    fields[field.name] = register_field(entry.prefix, field.name, field)
-    table.insert(listed, fields[field.name])
+    local declared = register_field(field.prefix or entry.prefix, field.name, field)
+    fields[field.prefix and field.prefix .. "." .. field.name or field.name] = declared
+    registry.entries[declared] = field
+    table.insert(listed, declared)
   end
   proto.fields = listed
   registry.protos[entry.prefix], registry.fields[entry.prefix] = proto, fields

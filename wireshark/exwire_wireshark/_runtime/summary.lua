@@ -15,7 +15,7 @@ local summary_fields = tables.memo(function(layout)
   local fields = {}
   for _, name in ipairs(layout.protocol.summary) do
     local field = layout.by_name[name]
-    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0 })
+    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0, privacy = field.privacy or false })
   end
   return fields
 end)
@@ -38,22 +38,23 @@ local titles = tables.memo(function(layout)
   return layout.code and ("%s (%d)"):format(layout.name, layout.code) or layout.name
 end)
 
+local pieces = {}
+
 return function(message)
-  local data, line, fields = message.data, titles[message.layout], summary_fields[message.layout]
-  local quotations = masking.quotations(message)
+  local data, fields, trusted = message.data, summary_fields[message.layout], message.trusted
+  local quotations, count = masking.quotations(message), 1
   local may_hide = quotations or message.suspect
+  pieces[1] = titles[message.layout]
   for index = 1, #fields do
     local field = fields[index]
-    if message.trusted and field.to > message.trusted then break end
+    if trusted and field.to > trusted then break end
     local raw = sub(data, field.from, field.to)
     local stand_in = (may_hide or field.privacy) and not settings.reveal
       and masking.stand_in(message, field, raw, quotations)
-    if stand_in then
-      line = line .. worded(field, stand_in)
-    else
-      line = line .. (field.words[raw] or remember(field, raw))
-    end
+    count = count + 1
+    pieces[count] = stand_in and worded(field, stand_in) or field.words[raw] or remember(field, raw)
   end
+  local line = table.concat(pieces, "", 1, count)
   if not message.findings then return line end
   local rules = {}
   for _, finding in ipairs(message.findings) do

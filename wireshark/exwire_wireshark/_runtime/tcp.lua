@@ -136,11 +136,11 @@ end
 -- After each packet, for the segments that no dissector is handed: those without data, and those
 -- out of order. Returns whether the packet is one of ours.
 function tcp.watch(pinfo, tree)
-  local frame = pinfo.number
-  if just_shown == frame then
+  if just_shown then
     just_shown = nil
     return true
   end
+  local frame = pinfo.number
   local reading = readings[frame] or frame > last_read and read(pinfo, frame)
   if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
   return reading

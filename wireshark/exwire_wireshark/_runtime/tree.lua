@@ -9,31 +9,24 @@ local registry = require("registry")
 local settings = require("settings")
 local text = require("text")
 
-local own = registry.fields.exwire
-
-local kinds, labels = {}, {}
-for _, entry in ipairs(description.wireshark) do
-  for _, field in ipairs(entry.fields) do
-    local declared = registry.fields[entry.prefix][field.name]
-    kinds[declared], labels[declared] = field.kind, field.labels
-  end
-end
+local own, entries = registry.fields.exwire, registry.entries
 
 local function generated(item, field, ...)
   return item:add(field, ...):set_generated()
 end
 
 -- A value that does not fit its type, or is masked, has no place in the typed field.
-local function add_as_sent(item, range, name, spelled)
+local function add_as_sent(item, range, fields, name, spelled)
   local line = name .. ": " .. text.printable(spelled)
-  item:add(own.as_sent, range, line):set_text(line)
+  item:add(fields["exwire.as_sent"], range, line):set_text(line)
 end
 
-local function add_value(item, range, declared, field, raw)
-  local kind, spelled, value, nanoseconds = kinds[declared], field.codec.decode(raw)
+local function add_value(item, range, fields, field, raw)
+  local declared = fields[field.name]
+  local kind, spelled, value, nanoseconds = entries[declared].kind, field.codec.decode(raw)
   if not spelled then return item:add(range, field.name .. ": (not set)") end
   if not value or kind == "int64" and math.abs(value) >= 2 ^ 63 then
-    return add_as_sent(item, range, field.name, spelled)
+    return add_as_sent(item, range, fields, field.name, spelled)
   end
   if kind == "bytes" then return item:add(declared, range) end
   if kind == "string" then
@@ -47,7 +40,8 @@ local function add_value(item, range, declared, field, raw)
   end
   local added = item:add(declared, range, kind == "int64" and Int64.new(value) or value)
   -- Wireshark would call every zero "Unknown".
-  return labels[declared] and not labels[declared][value] and added:set_text(field.name .. ": " .. spelled) or added
+  local labels = entries[declared].labels
+  return labels and not labels[value] and added:set_text(field.name .. ": " .. spelled) or added
 end
 
 local function add_field(item, range, message, field, quotations)
@@ -55,9 +49,9 @@ local function add_field(item, range, message, field, quotations)
   local declared = fields[field.name]
   if field.filler and not raw:find("[^ \0]") then return end
   local stand_in = not settings.reveal and masking.stand_in(message, field, raw, quotations)
-  if stand_in and kinds[declared] == "string" then return item:add(declared, range, text.printable(stand_in)) end
-  if stand_in then return add_as_sent(item, range, field.name, stand_in) end
-  local added = add_value(item, range, declared, field, raw)
+  if stand_in and entries[declared].kind == "string" then return item:add(declared, range, text.printable(stand_in)) end
+  if stand_in then return add_as_sent(item, range, fields, field.name, stand_in) end
+  local added = add_value(item, range, fields, field, raw)
   for _, flag in ipairs(field.bits or {}) do added:add(fields[flag.name], range) end
   if field.name == "checksum" and message.right_checksum then
     added:append_text(" [incorrect, should be " .. text.hex(message.right_checksum) .. "]")
@@ -73,7 +67,7 @@ end
 local function add_fields(item, range_of, message)
   local layout, visible = message.layout, item.visible
   local fields, count = registry.fields[layout.protocol.prefix], message:value(layout.repeat_count)
-  local quotations, any = masking.quotations(message), item:referenced(own.as_sent)
+  local quotations, any = masking.quotations(message), item:referenced(fields["exwire.as_sent"])
   for _, field in ipairs(layout.fields) do
     if message.trusted and field.to > message.trusted then break end
     local wanted = visible or any or field.bits or field.name == "checksum" or item:referenced(fields[field.name])
@@ -89,10 +83,10 @@ end
 
 local function add_links(item, message, frame)
   local fields = registry.fields[message.layout.protocol.prefix]
-  generated(item, own.message, message.number)
-  generated(item, own.from, message.sender)
-  generated(item, own.name, message.layout.name)
-  if message.frame ~= frame then generated(item, own.completed_in, message.frame) end
+  generated(item, fields["exwire.message"], message.number)
+  generated(item, fields["exwire.from"], message.sender)
+  generated(item, fields["exwire.name"], message.layout.name)
+  if message.frame ~= frame then generated(item, fields["exwire.completed_in"], message.frame) end
   if message.answer then generated(item, fields.response_in, message.answer.frame) end
   if message.request then generated(item, fields.request_in, message.request.frame) end
   if message.latency then
