@@ -117,3 +117,9 @@ def test_a_file_past_the_limit_is_checked_as_far_as_that(monkeypatch):
     monkeypatch.setattr(_limits, "CONTENT_BYTES", 200)
     result = Analysed(*transfer(CLIENTS))
     assert (result.rules, result.session.messages) == (["message.unreadable"], 23)
+
+
+def test_a_transfer_whose_start_is_lost_with_its_handshake_blames_nobody():
+    before, data, after = transfer(CLIENTS)
+    result = Analysed(before, data[:1], data[4:], after)
+    assert (result.rules, result.session.messages > 0) == (["capture.incomplete"], True)

@@ -145,6 +145,8 @@ class Transfer:
     def _settle(self) -> None:
         if not (self._ended and self._concluded and self._to_listener) or self._dropped:
             return
+        # Without the handshake, the first bytes that were captured need not be the first sent.
+        self._from_start &= not (self._source and self._source.late)
         whole = self._closed and self._from_start and not self._aborted and not self._lost
         checked = sum(part.tell() for part in self._parts)
         found = self._identified(whole=whole and not self._full)
@@ -197,7 +199,11 @@ class Transfer:
                 text = f"The file {self._too_large}, so it was not checked."
             session.report(Finding(RULES["message.unreadable"], text, None, frame=self._frame))
         elif self._aborted or not self._closed or not self._from_start:
-            what = f"breaks off after {counted(self._size, 'byte')}" if self._from_start else "resumes a file"
+            what = (
+                f"breaks off after {counted(self._size, 'byte')}"
+                if self._from_start
+                else "lacks the file's start"
+            )
             finding = Finding(
                 RULES["capture.incomplete"], f"The transfer {what}.", "capture", frame=self._frame
             )
