@@ -1,4 +1,4 @@
-"""Measure the tap and live capture on loopback: `python -m benchmarks.live [--seconds N]`.
+"""Measure the tap and live capture on loopback: `python -m benchmarks.live [--sessions N]`.
 
 It needs Linux. The rows for interfaces need root too, and are left out without it.
 """
@@ -17,7 +17,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
-from itertools import groupby
+from itertools import count, groupby
 from queue import SimpleQueue
 from typing import NamedTuple
 
@@ -29,7 +29,8 @@ from exwire._synthetic.examples import ORDER_NUMBER
 from exwire._synthetic.talk import Talk
 from exwire._synthetic.wire import MEMBER
 
-ROUND_TRIPS, CONNECTIONS, BYTES_EACH, FINDINGS, ORDERS_A_SESSION = 2000, 200, 1 << 20, 20, 10
+ROUND_TRIPS, CONNECTIONS, BYTES_EACH, FINDINGS, ORDERS_A_SESSION = 2000, 200, 1 << 20, 20, 2
+SESSIONS_AHEAD = 100
 ADDED_DELAY, FINDING_DELAY, GROWTH = 0.001, 0.25, 1.05
 
 
@@ -166,8 +167,9 @@ def _megabytes(pid: int) -> float:
     return sum(map(int, subprocess.check_output(query).split())) * 1024 / 1e6
 
 
-def memory(seconds: float) -> bool:
-    script, sizes = _script(), []
+def memory(sessions: int) -> bool:
+    """The table of closed connections fills during the first half, so growth is judged after it."""
+    script, sizes, played, start = _script(), [], count(), time.monotonic()
 
     def serve() -> None:
         with suppress(OSError):
@@ -178,20 +180,22 @@ def memory(seconds: float) -> bool:
         threading.Thread(target=serve, daemon=True).start()
         with tap(address_of(server.getsockname()), "--write", os.devnull) as relay:
             for _ in range(4):
-                end = time.monotonic() + seconds / 4
-                while time.monotonic() < end:
+                for _ in range(sessions // 4):
                     _play(socket.create_connection(relay.address), script, as_client=True)
+                    # A client that outran the analysis would measure the backlog, which has its own limit.
+                    if next(played) >= SESSIONS_AHEAD:
+                        relay.findings.get(timeout=60)
                 sizes.append(_megabytes(relay.pid))
     counts = re.findall(r"[\d,]+ (?:sessions|messages)", " ".join(relay.ending))
-    show(f"A run of {seconds:.0f} s through the tap", " and ".join(counts), None)
+    show(f"A run of {time.monotonic() - start:.0f} s through the tap", " and ".join(counts), None)
     figure = ", ".join(f"{size:.0f}" for size in sizes) + " MB"
-    return show("Memory after each quarter, with the relay", figure, sizes[-1] < sizes[1] * GROWTH)
+    return show("Memory after each quarter, with the relay", figure, max(sizes[2:]) < sizes[1] * GROWTH)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=240, help="The length of the long run.")
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--sessions", type=int, default=60_000, help="The length of the long run.")
+    sessions = parser.parse_args().sessions
     print(f"{machine()}, load {os.getloadavg()[0]:.1f}")
     with running("sandbox", "nnf", "--listen", 0) as sandbox:
         exchange = sandbox.address
@@ -204,7 +208,7 @@ def main() -> None:
             ) as watcher:
                 # dumpcap itself holds packets for up to 0.25 s.
                 met.append(finding_delay(program, watcher, exchange, judged=program != "dumpcap"))
-    met.append(memory(seconds))
+    met.append(memory(sessions))
     raise SystemExit(not all(met))
 
 

@@ -1,5 +1,6 @@
 """Run a program that writes a capture to its standard output, and never let it outlive exwire."""
 
+import io
 import os
 import re
 import signal
@@ -81,10 +82,12 @@ class ProgramFeed(Feed):
 
     def read(self) -> Iterable[list[Packet]]:
         assert self.process.stdout
-        with self.process.stdout as output:
+        # os.read would allocate the whole size and then shrink it, which over a long run scatters the heap.
+        buffer = memoryview(bytearray(MEBIBYTE))
+        with self.process.stdout as output, io.FileIO(output.fileno(), closefd=False) as pipe:
 
             def more() -> bytes:
-                return os.read(output.fileno(), MEBIBYTE)
+                return bytes(buffer[: pipe.readinto(buffer) or 0])
 
             head = b""
             while len(head) < pcap.HEADER_SIZE and (data := more()):

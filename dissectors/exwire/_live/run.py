@@ -1,5 +1,6 @@
 """Read a feed through the engine, and let time pass while it is quiet."""
 
+import gc
 import time
 from collections import Counter
 from collections.abc import Generator
@@ -18,6 +19,8 @@ from exwire._wording import counted, sentence
 
 #: Letting time pass visits every connection, so it may take only this share of the time.
 _TICK_SHARE = 0.2
+#: A forgotten connection is a cycle of old objects, for which Python alone would wait far too long.
+_CONNECTIONS_A_COLLECTION = 2_000
 
 
 class LiveRun(Run):
@@ -35,7 +38,7 @@ class LiveRun(Run):
         #: Whether a session is shown at once, although an older connection might still take its number.
         self.prompt = True
         self._engine = Engine(options, messages=messages)
-        self._last_packet_time = 0
+        self._last_packet_time = self._collected_at = 0
         self._last_arrival = self._next_tick = self._next_drop_report = self._waited = 0.0
         self._reported_drops: Counter[str] = Counter()
         feed.start(write)
@@ -77,6 +80,9 @@ class LiveRun(Run):
             self._next_drop_report = now + limits.DROP_REPORTS
         self._engine.learn_secrets(self.feed.secrets)
         events = self._engine.feed(packets)
+        if abs(self._engine.tcp_connections - self._collected_at) >= _CONNECTIONS_A_COLLECTION:
+            self._collected_at = self._engine.tcp_connections
+            gc.collect()
         if packets:
             self._last_packet_time, self._last_arrival = packets[-1][1], now
         if now >= self._next_tick and (self._timers or (self.watched and self.prompt)):
