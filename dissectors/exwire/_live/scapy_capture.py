@@ -45,6 +45,8 @@ def main(interface: str, capture_filter: str) -> None:
     ended = threading.Event()
     when_input_ends(ended.set)
     listener, link_types = _open(interface, capture_filter)
+    # Until its filter and buffer were set, the socket overflowed with packets that nobody wanted.
+    _new_drops(listener)
     outlet = Outlet()
     outlet.ready(interface)
     try:
