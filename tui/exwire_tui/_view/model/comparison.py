@@ -7,7 +7,7 @@ from exwire._analysis.message import Cell, Message
 from exwire_tui._view.model.store import Store
 
 #: How many rows to each side are looked through, so that the answer comes at once.
-_REACH = 20_000
+REACH = 20_000
 
 
 class Pair(NamedTuple):
@@ -35,7 +35,7 @@ def accepted_like(store: Store, row: int) -> int | None:
     layout = store.layout_of(row)
     for rows in (store.sessions[store.session_of[row]].rows, store.all):
         at = rows.before(row)
-        near = rows.rows[max(at - _REACH, 0) : at + _REACH]
+        near = rows.rows[max(at - REACH, 0) : at + REACH]
         for other in sorted(near, key=lambda each: abs(each - row)):
             if other != row and store.layout_of(other) is layout and _was_accepted(store, other):
                 return other

@@ -10,8 +10,8 @@ from exwire._analysis.message import Cell, Message
 from exwire_tui._view.model.store import Entry
 
 #: An upload can hold a hundred thousand values, which would take seconds to read at each key.
-_MOST_FIELDS = 2000
-_TOO_MANY = f"Only the first {_MOST_FIELDS:,} fields are listed. The bytes, a filter and an export have all."
+MOST_FIELDS = 2000
+_TOO_MANY = f"Only the first {MOST_FIELDS:,} fields are listed. The bytes, a filter and an export have all."
 _UNDECODED = "The message does not fit its layout from here on, so these bytes are not read as fields."
 
 
@@ -50,7 +50,7 @@ def outline(entry: Entry, *, reveal: bool) -> list[Node]:
     read = max((node.span.stop for node in fields), default=0)
     if message.trusted is not None and read < len(message.data):
         body.append(Node("(not decoded)", range(read, len(message.data)), about=_UNDECODED))
-    elif sum(1 for top in fields for node in top.walk() if node.cell) == _MOST_FIELDS:
+    elif sum(1 for top in fields for node in top.walk() if node.cell) == MOST_FIELDS:
         body.append(Node("(more)", range(read, len(message.data)), about=_TOO_MANY))
     if header:
         body.insert(0, Node("header", range(header[-1].span.stop), children=header))
@@ -62,9 +62,9 @@ def _fields(message: Message, reveal: bool) -> list[Node]:
     nodes: list[Node] = []
     holder: Node | None = None
     by_field: defaultdict[str | None, list[Finding]] = defaultdict(list)
-    for finding in message.findings[:_MOST_FIELDS]:
+    for finding in message.findings[:MOST_FIELDS]:
         by_field[finding.field].append(finding)
-    for cell in islice(message.cells(reveal=reveal), _MOST_FIELDS):
+    for cell in islice(message.cells(reveal=reveal), MOST_FIELDS):
         place = cell.field
         node = Node(cell.name, range(place.offset, place.end), cell)
         node.findings = [each for each in by_field[cell.name] if _is_on(each, cell)]
