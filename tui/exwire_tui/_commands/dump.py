@@ -46,9 +46,7 @@ def dump(
     ] = None,
     fields: Annotated[
         str | None,
-        typer.Option(
-            "--fields", metavar="NAME,...", help="Only these fields, such as nnf.symbol,iml.*."
-        ),
+        typer.Option("--fields", metavar="NAME,...", help="Only these fields, such as nnf.symbol,iml.*."),
     ] = None,
     reveal: Reveal = False,
 ) -> int:
