@@ -11,6 +11,7 @@ lua5.4 lua5.4 lua lua@5.4
 luacheck lua-check - luacheck
 ip iproute2 iproute -
 nft nftables nftables -
+ps procps procps-ng -
 tmux tmux tmux tmux'
 
 missing() {

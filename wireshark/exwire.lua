@@ -16,6 +16,213 @@ local function require(name)
 end
 
 ------------------------------------------------------------------------------------------------------------------------
+function define.archive()
+-- Keep each packet's reading, for Wireshark may ask for any packet again.
+-- A table for each message would cost a kilobyte, and the collector's time. So all go into one flat
+-- list, where a message with nothing unusual about it gives way to its few facts once it is settled.
+
+local Message = require("message")
+
+-- A reading is its conversation, `unfinished` and the number of its messages, and then each message.
+local READING_SIZE = 3
+-- A message is itself, or these: layout, number, position or bytes, request's frame, answer's frame, latency.
+local MESSAGE_SIZE = 6
+
+local starts, slots, used, last_frame, last_reading
+
+local archive = {}
+
+function archive.reset()
+  starts, slots, used, last_frame, last_reading = {}, {}, 0, nil, nil
+end
+
+function archive.keep(frame, reading)
+  local at, count = used + 1, #reading
+  starts[frame], last_frame, last_reading = at, frame, reading
+  slots[at] = reading.conversation
+  slots[at + 1] = reading.unfinished or false
+  slots[at + 2] = count
+  at = at + READING_SIZE
+  for index = 1, count do
+    local message = reading[index]
+    slots[at] = message
+    for each = at + 1, at + MESSAGE_SIZE - 1 do slots[each] = false end
+    message.slot, at = message.frame == frame and at, at + MESSAGE_SIZE
+  end
+  used = at - 1
+end
+
+-- Nothing more will be learnt about this message.
+function archive.settle(message)
+  local at, layout = message.slot, message.layout
+  if not at or message.findings or message.doubts or message.trusted or message.suspect or message.unverified
+    or layout.sender ~= message.sender or message.conversation.undecided then
+    return
+  end
+  slots[at], slots[at + 1], slots[at + 2] = layout, message.number, message.position or message.data
+  if message.request then slots[at + 3], slots[at + 5] = message.request.frame, message.latency or false end
+  if message.answer then slots[at + 4] = message.answer.frame end
+  message.slot = false
+end
+
+local function restored(conversation, frame, layout, number, place, request_frame, answer_frame, latency)
+  if getmetatable(layout) == Message then return layout end
+  local is_bytes = type(place) == "string"
+  return setmetatable({
+    conversation = conversation, frame = frame, layout = layout, number = number, sender = layout.sender,
+    size = layout.size, position = not is_bytes and place, data = is_bytes and place, latency = latency,
+    request = request_frame and { frame = request_frame }, answer = answer_frame and { frame = answer_frame },
+  }, Message)
+end
+
+function archive.reading(frame)
+  if frame == last_frame then return last_reading end
+  local at = starts[frame]
+  if not at then return nil end
+  local reading = { conversation = slots[at], unfinished = slots[at + 1] }
+  for index = 1, slots[at + 2] do
+    local first = at + READING_SIZE + (index - 1) * MESSAGE_SIZE
+    reading[index] = restored(slots[at], frame, table.unpack(slots, first, first + MESSAGE_SIZE - 1))
+  end
+  return reading
+end
+
+return archive
+end
+
+------------------------------------------------------------------------------------------------------------------------
+function define.atoms()
+-- The simplest predicates of the description: { kind, field name, arguments... }.
+-- An atom has the `fields` that it reads, a `test` of a message's bytes and, where that is easily
+-- said, a `regex` that matches from its field's start exactly when the test holds.
+
+local numbers = require("numbers")
+
+local find, sub, double = string.find, string.sub, numbers.double
+
+local REMEMBERED_SPELLINGS = 1024
+
+-- Each returns the test and the regex.
+local kinds = {}
+
+-- Most fields are spelled in few ways, so the verdict on each is remembered.
+local function remembered(field, holds)
+  local from, to, verdicts, count = field.from, field.to, {}, 0
+  return function(data)
+    local raw = sub(data, from, to)
+    local verdict = verdicts[raw]
+    if verdict == nil then
+      verdict = holds(raw) or false
+      if count < REMEMBERED_SPELLINGS then verdicts[raw], count = verdict, count + 1 end
+    end
+    return verdict
+  end
+end
+
+function kinds.empty(field)
+  local codec, size = field.codec, field.size
+  local function test(data) return codec.is_empty(sub(data, field.from, field.to)) end
+  return test, (codec.empty_regex:gsub("%u+", { SIZE = size, REST = size - 1 }))
+end
+
+function kinds.one_of(field, predicate)
+  local canonical, listed = field.codec.canonical, {}
+  for index = 3, #predicate do
+    local value = predicate[index]
+    listed[field.codec.textual and canonical(value) or value] = true
+  end
+  return remembered(field, function(raw) return listed[canonical(raw)] end)
+end
+
+function kinds.between(field, predicate)
+  return remembered(field, function(raw)
+    local number = field.codec.canonical(raw)
+    return number >= predicate[3] and number <= predicate[4]
+  end)
+end
+
+-- An open count is bounded, since within a whole message it could run far past the field.
+local function as_regex(pattern, size)
+  local counts, in_class = { ["*"] = "{0," .. size .. "}", ["+"] = "{1," .. size .. "}" }, false
+  return (pattern:gsub("(%%?)(.)", function(escape, character)
+    if escape ~= "" then return "\\" .. character end
+    in_class = character == "[" or in_class and character ~= "]"
+    return not in_class and counts[character]
+  end))
+end
+
+function kinds.shape(field, predicate)
+  local patterns, forms = {}, {}
+  for index = 3, #predicate do
+    local form = field.codec.margin .. predicate[index]
+    patterns[index - 2], forms[index - 2] = "^" .. form .. " *$", as_regex(form, field.size)
+  end
+  local function test(data)
+    local raw = sub(data, field.from, field.to)
+    for _, pattern in ipairs(patterns) do
+      if find(raw, pattern) then return true end
+    end
+  end
+  -- The form must end within the field, and blanks must reach the field's end.
+  local ending = ("(?<!.{%d}) {0,%d}+(?<=.{%d})"):format(field.to + 1, field.size, field.to)
+  return test, "(?:" .. table.concat(forms, "|") .. ")" .. ending
+end
+
+function kinds.only(field, predicate)
+  local ranges, escaped = "", ""
+  for _, range in ipairs(predicate[3]) do
+    ranges = ranges .. string.char(range[1], ("-"):byte(), range[2])
+    escaped = escaped .. ("\\x%02x-\\x%02x"):format(range[1], range[2])
+  end
+  local pattern, is_empty, empty = "^[" .. ranges .. "]*$", kinds.empty(field)
+  local function test(data) return find(sub(data, field.from, field.to), pattern) or is_empty(data) end
+  return test, ("[%s]{%d}|%s"):format(escaped, field.size, empty)
+end
+
+function kinds.well_formed(field)
+  return remembered(field, function(raw)
+    local spelled, value = field.codec.decode(raw)
+    return value or not spelled
+  end)
+end
+
+function kinds.within(field, predicate)
+  local from, low, high = field.from, predicate[3], predicate[4]
+  return function(data)
+    local number = double(data, from)
+    return number >= low and number < high
+  end
+end
+
+function kinds.multiple_of(field, predicate)
+  local from, step, fmod = field.from, predicate[3], math.fmod
+  return function(data) return fmod(double(data, from), step) == 0 end
+end
+
+function kinds.numeral(field, predicate)
+  return function(data)
+    local number = double(data, field.from)
+    return number % 1 == 0 and find(numbers.whole(number), "^" .. predicate[3] .. "$")
+  end
+end
+
+function kinds.repeats(field, _, other)
+  local unpadded, other_to = field.codec.unpadded, other.offset + math.min(field.size, other.size)
+  return function(data)
+    local own, theirs = sub(data, field.from, field.to), sub(data, other.from, other_to)
+    return own == theirs or unpadded(own) == unpadded(theirs)
+  end
+end
+
+return function(predicate, layout)
+  local kind, field = predicate[1], layout.by_name[predicate[2]]
+  local other = kind == "repeats" and layout.by_name[predicate[3]] or nil
+  local test, regex = kinds[kind](field, predicate, other)
+  return { fields = { field, other }, test = test, regex = regex }
+end
+end
+
+------------------------------------------------------------------------------------------------------------------------
 function define.calendar()
 -- Dates and times on the Indian clock.
 
@@ -70,125 +277,69 @@ end
 ------------------------------------------------------------------------------------------------------------------------
 function define.checker()
 -- Find the clauses that one message breaks.
--- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
--- Messages are of one kind if they agree in the listed values that conditions turn on.
+-- A client's messages are much alike, so a verdict is kept as a template that later ones may fit.
 
-local Precedent = require("precedent")
+local Template = require("template")
 local bind = require("predicates")
-local cutter = require("cutter")
 local description = require("description")
+local new_atom = require("atoms")
 local settings = require("settings")
 local tables = require("tables")
 
-local REMEMBERED_KINDS = 64
+local MOST_TEMPLATES = 32
+-- After so many messages for which there was no room, the templates are learnt afresh.
+local MOST_MISSES = 1024
 
 local Checker = tables.class()
 
-local function in_force(clauses)
-  local chosen = {}
-  for _, clause in ipairs(clauses) do
-    if not clause.setting or settings[clause.setting[1]] == clause.setting[2] then table.insert(chosen, clause) end
-  end
-  return chosen
-end
-
-local function note_listed(predicate, names)
-  if predicate[1] == "one_of" then names[predicate[2]] = true end
-  for _, part in ipairs(type(predicate[2]) == "table" and predicate or {}) do
-    if type(part) == "table" then note_listed(part, names) end
-  end
-end
-
-local function kind_cutter(layout, conditions)
-  local listed, names = {}, {}
-  for key in pairs(conditions) do note_listed(description.conditions[key], listed) end
-  for _, field in ipairs(layout.fields) do names[#names + 1] = listed[field.name] and field.name or nil end
-  return cutter(layout, names)
+local function spelled_out(predicate)
+  if type(predicate) ~= "table" then return ("%q"):format(tostring(predicate)) end
+  local parts = {}
+  for index, part in ipairs(predicate) do parts[index] = spelled_out(part) end
+  return table.concat(parts)
 end
 
 function Checker.new(layout)
-  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0 }, Checker)
-  -- For each field that is read: its bytes' place in `raws`, and the clauses and conditions that read it.
-  local watched, by_name, conditions = {}, {}, {}
-  local function bind_reader(reader, predicate, list)
-    reader.reads = {}
-    reader.test = bind(predicate, function(name)
-      local field = layout.by_name[name]
-      if not by_name[name] then
-        by_name[name] = { place = #watched + 1, from = field.from, to = field.to, clauses = {}, conditions = {} }
-        table.insert(watched, by_name[name])
+  local self = setmetatable({ layout = layout, clauses = {} }, Checker)
+  local atoms = {}
+  local function bound(predicate, reads)
+    return bind(predicate, function(simple)
+      local key = spelled_out(simple)
+      atoms[key] = atoms[key] or new_atom(simple, layout)
+      for _, field in ipairs(atoms[key].fields) do
+        if not tables.contains(reads, field) then table.insert(reads, field) end
       end
-      if not tables.contains(reader.reads, field) then
-        table.insert(reader.reads, field)
-        table.insert(by_name[name][list], reader)
-      end
-      return by_name[name].place, field
+      return atoms[key]
     end)
-    return reader
   end
-  for _, entry in ipairs(in_force(layout.clauses)) do
-    local clause, when = bind_reader(tables.copy(entry), entry.holds, "clauses"), entry.when
-    clause.field, clause.condition = clause.reads[1], false
-    if when then
-      conditions[when] = conditions[when] or bind_reader({}, description.conditions[when], "conditions")
-      clause.condition = conditions[when]
-      table.insert(clause.condition, clause)
-      tables.extend(clause.reads, clause.condition.reads)
+  for _, entry in ipairs(layout.clauses) do
+    if not entry.setting or settings[entry.setting[1]] == entry.setting[2] then
+      local clause = tables.copy(entry, { reads = {} })
+      clause.test = bound(entry.holds, clause.reads)
+      clause.applies = entry.when and bound(description.conditions[entry.when], clause.reads)
+      clause.field = clause.reads[1]
+      table.insert(self.clauses, clause)
     end
-    table.insert(self.clauses, clause)
   end
-  table.sort(watched, function(first, second) return first.from < second.from end)
-  self.watched, self.kind_of = watched, kind_cutter(layout, conditions)
+  self:forget()
   return self
 end
 
--- What is known of the last message of this one's kind.
-function Checker:precedent(data)
-  local kind = self.kind_of(data)
-  if not self.kinds[kind] then
-    if self.kind_count == REMEMBERED_KINDS then return self.last end
-    self.kinds[kind], self.kind_count = Precedent.new(self.watched), self.kind_count + 1
-  end
-  return self.kinds[kind]
+function Checker:forget()
+  self.templates, self.misses = {}, 0
 end
 
-local function ask(clauses, last)
-  local raws, broken, applies = last.raws, last.broken, last.applies
-  for index = 1, #clauses do
-    local clause = clauses[index]
-    local condition = clause.condition
-    if condition and not applies[condition] or clause.test(raws) then
-      if broken[clause] then broken[clause] = nil end
-    else
-      broken[clause] = true
-    end
-  end
+-- Each atom is tested when first asked for, and then added to the list that comes second.
+local function truths_of(data)
+  local asked = {}
+  return setmetatable({}, { __index = function(truths, atom)
+    asked[#asked + 1], truths[atom] = atom, atom.test(data) and true or false
+    return truths[atom]
+  end }), asked
 end
 
--- The set of clauses that do not hold. It is valid until the next call.
-function Checker:breaches(data)
-  local last = self:precedent(data)
-  local changed, count = last:changes(data)
-  self.last = last
-  for index = 1, count do
-    local field = changed[index]
-    local conditions = field.conditions
-    for each = 1, #conditions do
-      local condition = conditions[each]
-      local applies = condition.test(last.raws) and true or false
-      if applies ~= last.applies[condition] then
-        last.applies[condition] = applies
-        ask(condition, last)
-      end
-    end
-    ask(field.clauses, last)
-  end
-  return last.broken
-end
-
-function Checker:holds(clause, data)
-  self:breaches(data)
-  return clause.test(self.last.raws)
+function Checker.holds(clause, data)
+  return clause.test((truths_of(data)))
 end
 
 local function reads_any(clause, fields)
@@ -197,23 +348,58 @@ local function reads_any(clause, fields)
   end
 end
 
--- The broken clauses in wire order, or nil. A field found wrong is not judged or relied on again.
-function Checker:faults(data)
-  local broken = self:breaches(data)
-  if not next(broken) then return nil end
+-- The verdict's `faults` are the broken clauses in wire order. A field found wrong is not judged or relied on again.
+function Checker:judge(data)
+  local truths, asked = truths_of(data)
   local faults, wrong, reported = {}, {}, {}
   for _, clause in ipairs(self.clauses) do
-    if broken[clause] and not reads_any(clause, wrong) then
+    if (not clause.applies or clause.applies(truths)) and not clause.test(truths) and not reads_any(clause, wrong) then
       wrong[clause.field] = true
       if not reported[clause.once] then table.insert(faults, clause) end
       if clause.once then reported[clause.once] = true end
     end
   end
   table.sort(faults, function(first, second) return first.field.offset < second.field.offset end)
-  return faults
+  return { faults = faults, atoms = asked, truths = truths }
 end
 
-local checkers = { of = tables.memo(Checker.new) }
+-- The first atom that is asked is always the same, and each answer decides which comes next.
+local function has_same_reasons(template, verdict)
+  for _, atom in ipairs(template.atoms) do
+    if template.truths[atom] ~= verdict.truths[atom] then return false end
+  end
+  return true
+end
+
+function Checker:learn(data, verdict)
+  local templates = self.templates
+  for index, template in ipairs(templates) do
+    if has_same_reasons(template, verdict) then
+      templates[index] = template:widened(data)
+      return
+    end
+  end
+  if #templates < MOST_TEMPLATES then return table.insert(templates, Template.new(self.layout, data, verdict)) end
+  self.misses = self.misses + 1
+  if self.misses == MOST_MISSES then self:forget() end
+end
+
+-- The faults of a message of the right size, and the template that it fits, if any.
+function Checker:faults(data)
+  local templates = self.templates
+  for index = 1, #templates do
+    local template = templates[index]
+    if template:matches(data) then
+      if index > 1 then templates[index - 1], templates[index] = template, templates[index - 1] end
+      return template.faults, template
+    end
+  end
+  local verdict = self:judge(data)
+  if Template.can_match then self:learn(data, verdict) end
+  return verdict.faults
+end
+
+local checkers = { of = tables.memo(Checker.new), holds = Checker.holds }
 
 -- What a checker remembers holds only under the settings of the time.
 function checkers.reset()
@@ -228,6 +414,8 @@ function define.codecs()
 -- How a field's bytes become a value.
 -- `decode` returns the value as exwire spells it, or nil if it is not set. Then comes the value in
 -- its type, unless the bytes do not fit the type, and for a time its nanoseconds.
+-- `plain` is a short cut to the spelling of the commonest values, and gives nil for any other, and for zero.
+-- `empty_regex` says what `is_empty` does, of a field of SIZE bytes. REST is one less.
 
 local calendar = require("calendar")
 local numbers = require("numbers")
@@ -241,6 +429,7 @@ local LEAST_SANE, PAST_SANE = 1e-9, 1e19
 
 local BINARY = {
   is_empty = function(raw) return find(raw, "^\0*$") end,
+  empty_regex = "\\x00{SIZE}",
   unpadded = function(raw) return raw end,
 }
 
@@ -249,12 +438,21 @@ local COLUMN = {
   margin = " *",
   unpadded = trimmed,
   is_empty = function(raw) return find(raw, "^ *$") end,
+  empty_regex = " {SIZE}",
   -- What a listed value and each of its spellings have in common.
   canonical = function(raw)
     local word = trimmed(raw)
     return match(word, "^0*(%d+)$") or word:upper()
   end,
 }
+
+local function plain_word(raw)
+  return match(raw, "^([0-9A-Z]+) *$")
+end
+
+local function plain_digits(raw)
+  return match(raw, "^([1-9][0-9]*) *$")
+end
 
 local function binary(decode, changes)
   return tables.copy(tables.copy(BINARY, changes), { decode = decode })
@@ -289,6 +487,8 @@ function codecs.Chars()
     textual = true,
     margin = "",
     is_empty = function(raw) return find(raw, "^ *$") or find(raw, "^\0*$") end,
+    empty_regex = " {SIZE}|\\x00{SIZE}",
+    plain = plain_word,
     unpadded = function(raw) return find(raw, "^\0*$") and "" or text.right_trimmed(raw) end,
     canonical = text.right_trimmed,
   })
@@ -299,7 +499,7 @@ function codecs.Opaque()
 end
 
 function codecs.Reserved()
-  return binary(as_hex, { is_empty = function(raw) return find(raw, "^[ \0]*$") end })
+  return binary(as_hex, { is_empty = function(raw) return find(raw, "^[ \0]*$") end, empty_regex = "[ \\x00]{SIZE}" })
 end
 
 function codecs.Integer(options)
@@ -321,7 +521,14 @@ function codecs.Double(options)
       if not options.whole then return numbers.decimal(number), number end
     end
     return numbers.float_text(number)
-  end, { is_empty = function(raw) return find(raw, "^[\0\128]\0*$") end })
+  end, {
+    is_empty = function(raw) return find(raw, "^[\0\128]\0*$") end,
+    empty_regex = "[\\x00\\x80]\\x00{REST}",
+    plain = function(raw)
+      local number = numbers.double(raw)
+      return number >= 1 and number < PAST_SANE and number % 1 == 0 and whole(number) or nil
+    end,
+  })
 end
 
 function codecs.Time1980(options)
@@ -349,7 +556,7 @@ function codecs.NumberSet()
 end
 
 function codecs.Column()
-  return tables.copy(COLUMN, { decode = function(raw)
+  return tables.copy(COLUMN, { plain = plain_word, decode = function(raw)
     local value = decoded(trimmed(raw))
     return value, value
   end })
@@ -360,7 +567,7 @@ function codecs.Digits(options)
     local digits = match(word, "^0*(%d+)$")
     if digits and options.places then digits = numbers.scaled_down(digits, options.places) end
     return digits, tonumber(digits)
-  end)
+  end, { plain = not options.places and plain_digits })
 end
 
 function codecs.Number()
@@ -370,7 +577,7 @@ function codecs.Number()
     local spelled = (digits == "" and "0" or digits) .. (fraction == "" and "" or "." .. fraction)
     return spelled, tonumber(spelled)
   end
-  return typed_column(parse, { canonical = function(raw)
+  return typed_column(parse, { plain = plain_digits, canonical = function(raw)
     local spelled = parse(trimmed(raw))
     return spelled and (match(spelled, "^(%d+)%.0*$") or spelled) or raw
   end })
@@ -599,21 +806,16 @@ local tables = require("tables")
 
 local ORDER_ROLES = { entry = true, modify = true, cancel = true }
 
-local echoed_bytes = tables.memo(function(layout)
+local echo_key = cutter.new(function(layout)
   local request = layout.protocol.by_code[layout.request_code]
-  return cutter(layout, request and request.echoes)
+  return tables.extend({ layout.request_key }, cutter.fields(layout, request and request.echoes))
 end)
 
-local identity_bytes = tables.memo(function(layout)
+local identity_bytes = cutter.new(function(layout)
   local names = {}
   for index, pair in ipairs(layout.protocol.identity) do names[index] = pair[1] end
-  return cutter(layout, names)
+  return cutter.fields(layout, names)
 end)
-
-local function echo_key(message)
-  local layout = message.layout
-  return (layout.request_key or "") .. echoed_bytes[layout](message.data)
-end
 
 local Conversation = tables.class()
 
@@ -784,7 +986,7 @@ function Conversation:follow_logon(request)
 end
 
 function Conversation:check_identity(request)
-  local sent, agrees = identity_bytes[request.layout](request.data), true
+  local sent, agrees = identity_bytes(request), true
   if sent == self.right_identity then return end
   for _, part in ipairs(self.identity) do
     local value = request:comparable(part.name)
@@ -803,30 +1005,62 @@ end
 
 ------------------------------------------------------------------------------------------------------------------------
 function define.cutter()
--- Make a function that joins the bytes of some fields of a message, to serve as a key.
+-- Join some fields of a message into one string, cutting out only those that vary in its template.
 
-local concat, sub = table.concat, string.sub
+local Template = require("template")
 
--- Names that the layout lacks are passed over, and neighbours are cut in one piece.
-return function(layout, names)
-  local froms, tos, pieces = {}, {}, {}
-  for _, name in ipairs(names or {}) do
-    local field = layout.by_name[name]
-    if field and field.offset == tos[#tos] then
-      tos[#tos] = field.to
-    elseif field then
-      froms[#froms + 1], tos[#tos + 1] = field.from, field.to
+local SOURCE = "local sub, given = ... return function(data) return %s end"
+
+-- A part is a string, or a field. A field with `words` stands for what that table makes of its bytes.
+local function compile(parts, template)
+  local terms, given, steady, last = {}, {}, "", nil
+  local function give(value)
+    given[#given + 1] = value
+    return ("given[%d]"):format(#given)
+  end
+  for _, part in ipairs(parts) do
+    local field = part.offset and template.layout.fields[part.index]
+    local raw = not field and part or template:steady(field)
+    if raw then
+      steady, last = steady .. (part.words and part.words[raw] or raw), nil
+    else
+      if steady ~= "" then terms[#terms + 1], steady = give(steady), "" end
+      -- Neighbours are cut in one piece.
+      local from = field.from
+      if last and last.to == field.offset and not part.words then from, terms[#terms] = last.from, nil end
+      local cut = ("sub(data, %d, %d)"):format(from, field.to)
+      terms[#terms + 1] = part.words and give(part.words) .. "[" .. cut .. "]" or cut
+      last = not part.words and { from = from, to = field.to }
     end
   end
-  if #froms <= 1 then
-    local from, to = froms[1] or 1, tos[1] or 0
-    return function(data) return sub(data, from, to) end
-  end
-  return function(data)
-    for index = 1, #froms do pieces[index] = sub(data, froms[index], tos[index]) end
-    return concat(pieces)
-  end
+  if steady ~= "" or not terms[1] then terms[#terms + 1] = give(steady) end
+  return assert(load(SOURCE:format(table.concat(terms, " .. ")), "=cutter"))(string.sub, given)
 end
+
+local cutter = {}
+
+-- `parts_of` gives the parts for a layout.
+function cutter.new(parts_of)
+  local function cut(message)
+    local template = message.template or Template.open[message.layout]
+    local join = template[cut]
+    if not join then
+      join = compile(parts_of(template.layout), template)
+      template[cut] = join
+    end
+    return join(message.data)
+  end
+  return cut
+end
+
+-- Names that the layout lacks are passed over.
+function cutter.fields(layout, names)
+  local fields = {}
+  for _, name in ipairs(names or {}) do fields[#fields + 1] = layout.by_name[name] end
+  return fields
+end
+
+return cutter
 end
 
 ------------------------------------------------------------------------------------------------------------------------
@@ -834,6 +1068,7 @@ function define.display()
 -- Show what a packet completed. Everything is decided on the first pass and kept as a `reading`:
 -- a list of messages, with their conversation.
 
+local archive = require("archive")
 local draw = require("tree")
 local registry = require("registry")
 local summary = require("summary")
@@ -856,7 +1091,9 @@ end
 
 -- Bytes that can be read again are not kept, unless a reply is yet to be compared with them.
 local function release(message)
-  if message.position and not message.awaited_since then message.data = nil end
+  if message.awaited_since then return end
+  archive.settle(message)
+  if message.position then message.data = nil end
 end
 
 local dissectors = tables.memo(Dissector.get)
@@ -976,16 +1213,17 @@ local function is_right_when_reversed(message, fault, checker)
   -- Nearly any eight bytes are within a range, but a round amount reversed is next to nothing.
   if fault.holds[1] == "within" and data:byte(field.from) ~= 0 then return false end
   local mended = data:sub(1, field.offset) .. reversed .. data:sub(field.to + 1)
-  for _, other in ipairs(checker:faults(mended) or {}) do
+  for _, other in ipairs(checker:judge(mended).faults) do
     if other.field == field then return false end
   end
-  return checker:holds(fault, mended)
+  return checkers.holds(fault, mended)
 end
 
 function findings.report_field_faults(message)
   local checker = checkers.of[message.layout]
-  local faults = checker:faults(message.data)
-  if not faults then return end
+  local faults, template = checker:faults(message.data)
+  message.template = template
+  if not faults[1] then return end
   for _, fault in ipairs(faults) do
     if message.layout.last_secret and fault.field.codec.textual then message.suspect = true end
   end
@@ -1364,6 +1602,7 @@ function LineFramer:decide_protocol(piece)
   for _, heartbeat in ipairs(conversation.undecided) do
     local layout = conversation.protocol.by_code[heartbeat.layout.code]
     heartbeat.layout = layout.sender == heartbeat.layout.sender and layout or turned_round[layout]
+    heartbeat.template = nil
   end
   conversation.undecided = nil
 end
@@ -1485,8 +1724,10 @@ end
 
 local function misfits(data, layout)
   local broken, costs = {}, {}
-  for clause in pairs(checkers.of[layout]:breaches(data)) do
-    if #clause.reads == 1 and not clause.when and findings.is_error(clause) then broken[clause.field] = true end
+  for _, clause in ipairs(checkers.of[layout].clauses) do
+    if #clause.reads == 1 and not clause.when and findings.is_error(clause) and not checkers.holds(clause, data) then
+      broken[clause.field] = true
+    end
   end
   for index, field in ipairs(layout.fields) do
     costs[index] = broken[field] and STRONG or misalignment(data:sub(field.from, field.to))
@@ -2579,16 +2820,14 @@ local Terms = require("nnf_terms")
 local cutter = require("cutter")
 local findings = require("findings")
 local numbers = require("numbers")
-local protocols = require("protocols")
 local settings = require("settings")
 local tables = require("tables")
 local text = require("text")
 
-local NNF = protocols.nnf
 local SCHEME, SIP, STATUS_CHANGES = 7305, 7209, { [7320] = true, [7210] = true }
 local SCALES = { rupees = { 1, 1 }, paise = { 100, 100 }, either = { 1, 100 } }
 local REMEMBERED_TERMS = 4096
-local term_bytes = cutter(NNF.by_code[2002], Terms.FIELDS)
+local term_bytes = cutter.new(function(layout) return cutter.fields(layout, Terms.FIELDS) end)
 
 local Masters = tables.class()
 
@@ -2632,7 +2871,7 @@ function Masters:learn(message)
 end
 
 function Masters:terms_of(order)
-  local key = term_bytes(order.data)
+  local key = term_bytes(order)
   local terms = self.terms[key]
   if terms then return terms end
   if self.term_count >= REMEMBERED_TERMS then self.terms, self.term_count = {}, 0 end
@@ -2661,7 +2900,7 @@ function Masters:check(order)
   local terms, fields, scales = self:terms_of(order), order.layout.by_name, SCALES[settings["nnf.amount-unit"]]
   for _, breach in ipairs(terms.breaches) do report(order, table.unpack(breach)) end
   for _, limit in ipairs(terms.limits) do
-    local value = numbers.double(order:raw(fields[limit.name]))
+    local value = numbers.double(order.data, fields[limit.name].from)
     if value ~= 0 and not allows(limit, value / scales[1]) and not allows(limit, value / scales[2]) then
       local expected = ("%s %s, %s"):format(limit.kind, numbers.grouped(limit.bound), limit.about)
       report(order, limit.name, expected, limit.predicts)
@@ -3044,9 +3283,10 @@ end
 
 local unpack = string.unpack or Struct and Struct.unpack
 
-function numbers.double(raw)
-  if unpack then return (unpack(">d", raw)) end
-  local b1, b2, b3, b4, b5, b6, b7, b8 = byte(raw, 1, 8)
+function numbers.double(data, from)
+  from = from or 1
+  if unpack then return (unpack(">d", data, from)) end
+  local b1, b2, b3, b4, b5, b6, b7, b8 = byte(data, from, from + 7)
   local sign, exponent = b1 >= 128 and -1 or 1, b1 % 128 * 16 + floor(b2 / 16)
   local fraction = (((((b2 % 16 * 256 + b3) * 256 + b4) * 256 + b5) * 256 + b6) * 256 + b7) * 256 + b8
   if exponent == 2047 then return fraction == 0 and sign * math.huge or 0 / 0 end
@@ -3135,43 +3375,56 @@ local fact_names = tables.memo(function(protocol)
   return tables.extend(tables.copy(protocol.order_constants), protocol.order_stamp)
 end)
 
-local fact_bytes = tables.memo(function(layout) return cutter(layout, fact_names[layout.protocol]) end)
+-- The order's key, and then its facts.
+local entry_bytes = cutter.new(function(layout)
+  return cutter.fields(layout, tables.extend({ layout.order_key }, fact_names[layout.protocol]))
+end)
 
-local function key_of(message)
-  local layout = message.layout
-  return (layout.order_series or "") .. text.trimmed(message:raw(layout.by_name[layout.order_key])):match("^0*(.*)")
+local function key_of(layout, raw)
+  return (layout.order_series or "") .. text.trimmed(raw):match("^0*(.*)")
 end
 
 local OrderBook = tables.class()
 
 function OrderBook.new()
-  -- A capture can hold a million orders, so each is its confirmation and one string of facts.
-  return setmetatable({ confirmations = {}, facts = {} }, OrderBook)
+  -- A capture can hold a million orders, few of which are ever changed. So each is three items of a
+  -- flat list (layout, message number, bytes), and gets its place in `places` only once one is looked up.
+  return setmetatable({ entries = {}, size = 0, places = {}, placed = 0 }, OrderBook)
 end
 
 function OrderBook:confirm(message)
-  local key = key_of(message)
-  self.confirmations[key], self.facts[key] = message, fact_bytes[message.layout](message.data)
+  local entries, size = self.entries, self.size
+  entries[size + 1] = message.layout
+  entries[size + 2] = message.number
+  entries[size + 3] = entry_bytes(message)
+  self.size = size + 3
+end
+
+function OrderBook:key_for(message)
+  local entries = self.entries
+  for at = self.placed + 1, self.size, 3 do
+    local layout = entries[at]
+    self.places[key_of(layout, sub(entries[at + 2], 1, layout.by_name[layout.order_key].size))] = at
+  end
+  self.placed = self.size
+  return key_of(message.layout, message:raw(message.layout.by_name[message.layout.order_key]))
 end
 
 function OrderBook:remove(message)
-  self.confirmations[key_of(message)] = nil
+  self.places[self:key_for(message)] = nil
 end
 
 -- The number of the confirming message, and by name each fact's spelling, value and field.
 function OrderBook:known(message)
-  local key = key_of(message)
-  local confirmation = self.confirmations[key]
-  if not confirmation then return nil end
-  local facts, at = {}, 0
-  for _, name in ipairs(fact_names[message.layout.protocol]) do
-    local field = confirmation.layout.by_name[name]
-    if field then
-      local spelled, value = field.codec.decode(sub(self.facts[key], at + 1, at + field.size))
-      facts[name], at = { spelled = spelled, value = value, field = field }, at + field.size
-    end
+  local place = self.places[self:key_for(message)]
+  if not place then return nil end
+  local layout, number, bytes = table.unpack(self.entries, place, place + 2)
+  local facts, at = {}, layout.by_name[layout.order_key].size
+  for _, field in ipairs(cutter.fields(layout, fact_names[layout.protocol])) do
+    local spelled, value = field.codec.decode(sub(bytes, at + 1, at + field.size))
+    facts[field.name], at = { spelled = spelled, value = value, field = field }, at + field.size
   end
-  return confirmation.number, facts
+  return number, facts
 end
 
 -- Stamps of dates and times sort as their ISO spellings do.
@@ -3354,231 +3607,47 @@ return Pending
 end
 
 ------------------------------------------------------------------------------------------------------------------------
-function define.precedent()
--- The last message of a kind, and which of its fields the next one changes.
--- Fields that have not yet varied are compared in whole stretches, without being cut out.
---   raws:             each field's bytes, by its place
---   applies, broken:  the checker's verdicts on its conditions and clauses
-
-local tables = require("tables")
-
-local find, sub = string.find, string.sub
-
-local Precedent = tables.class()
-
--- `fields` are in wire order.
-function Precedent.new(fields)
-  local unknown = tables.copy(fields, { from = 1 })
-  return setmetatable({ raws = {}, applies = {}, broken = {}, varying = {}, stretches = { unknown } }, Precedent)
-end
-
--- Split a stretch that no longer matches at the fields that differ, and at any gap that does.
-function Precedent:split(stretch, data, stretches)
-  local last
-  for _, field in ipairs(stretch) do
-    local known = self.raws[field.place]
-    if known and known ~= sub(data, field.from, field.to) then
-      table.insert(self.varying, field)
-      last = nil
-    else
-      local gap = last and stretch.bytes and sub(stretch.bytes, last.to - stretch.from + 2, field.from - stretch.from)
-      if not last or gap and gap ~= sub(data, last.to + 1, field.from - 1) then
-        last = { from = field.from }
-        table.insert(stretches, last)
-      end
-      last[#last + 1], last.to = field, field.to
-    end
-  end
-end
-
-function Precedent:learn(data)
-  local stretches = {}
-  for _, stretch in ipairs(self.stretches) do self:split(stretch, data, stretches) end
-  for _, stretch in ipairs(stretches) do stretch.bytes = sub(data, stretch.from, stretch.to) end
-  self.stretches = stretches
-end
-
-local changed = {}
-
--- Take in a message. Returns a list that starts with the fields that it changes, and their number.
-function Precedent:changes(data)
-  local stretches, fields, raws, count = self.stretches, self.varying, self.raws, 0
-  for index = 1, #stretches do
-    local stretch = stretches[index]
-    local bytes, from = stretch.bytes, stretch.from
-    if not bytes or find(data, bytes, from, true) ~= from then
-      if not bytes then fields = stretch end
-      self:learn(data)
-      break
-    end
-  end
-  for index = 1, #fields do
-    local field = fields[index]
-    local raw, place = sub(data, field.from, field.to), field.place
-    if raw ~= raws[place] then
-      count = count + 1
-      raws[place], changed[count] = raw, field
-    end
-  end
-  return changed, count
-end
-
-return Precedent
-end
-
-------------------------------------------------------------------------------------------------------------------------
 function define.predicates()
--- Turn a predicate of the description into a function of a message's raw fields.
-
-local numbers = require("numbers")
-
-local find, double = string.find, numbers.double
-
-local REMEMBERED_SPELLINGS = 256
--- One word or two, then blanks. The frontier keeps a failure from backtracking.
-local PLAIN_TEXT = "^[A-Z0-9]*%f[ \0] ?[A-Z0-9]* *$"
-local PLAIN_CHARACTERS = " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-
--- Each makes a test of the field at a place. A predicate is { kind, field name, arguments... }.
-local on_field = {}
-
--- A field with a list of values is spelled in few ways, so the verdict on each is remembered.
-local function remembered(place, holds)
-  local verdicts, count = {}, 0
-  return function(raws)
-    local raw = raws[place]
-    local verdict = verdicts[raw]
-    if verdict == nil then
-      verdict = holds(raw) or false
-      if count < REMEMBERED_SPELLINGS then verdicts[raw], count = verdict, count + 1 end
-    end
-    return verdict
-  end
-end
-
-function on_field.empty(place, field)
-  local is_empty = field.codec.is_empty
-  local blanks, nuls = (" "):rep(field.size), ("\0"):rep(field.size)
-  if not field.codec.textual then return function(raws) return raws[place] == nuls or is_empty(raws[place]) end end
-  nuls = is_empty(nuls) and nuls
-  return function(raws) return raws[place] == blanks or raws[place] == nuls end
-end
-
-function on_field.one_of(place, field, predicate)
-  local canonical, listed = field.codec.canonical, {}
-  for index = 3, #predicate do
-    local value = predicate[index]
-    listed[field.codec.textual and canonical(value) or value] = true
-  end
-  return remembered(place, function(raw) return listed[canonical(raw)] end)
-end
-
-function on_field.between(place, field, predicate)
-  return remembered(place, function(raw)
-    local number = field.codec.canonical(raw)
-    return number >= predicate[3] and number <= predicate[4]
-  end)
-end
-
-function on_field.shape(place, field, predicate)
-  local patterns = {}
-  for index = 3, #predicate do patterns[index - 2] = "^" .. field.codec.margin .. predicate[index] .. " *$" end
-  return function(raws)
-    for index = 1, #patterns do
-      if find(raws[place], patterns[index]) then return true end
-    end
-  end
-end
-
--- Several alphabets are asked of one text in a row, and nearly every text fits them all.
-local last_plain
-
-function on_field.only(place, field, predicate)
-  local ranges = ""
-  for _, range in ipairs(predicate[3]) do ranges = ranges .. string.char(range[1], ("-"):byte(), range[2]) end
-  local pattern, is_empty = "^[" .. ranges .. "]*$", on_field.empty(place, field)
-  local allows_plain = find(PLAIN_CHARACTERS, pattern)
-  return function(raws)
-    local raw = raws[place]
-    if allows_plain and (raw == last_plain or find(raw, PLAIN_TEXT)) then
-      last_plain = raw
-      return true
-    end
-    return is_empty(raws) or find(raw, pattern)
-  end
-end
-
-function on_field.well_formed(place, field)
-  return remembered(place, function(raw)
-    local spelled, value = field.codec.decode(raw)
-    return value or not spelled
-  end)
-end
-
-function on_field.within(place, _, predicate)
-  return function(raws)
-    local number = double(raws[place])
-    return number >= predicate[3] and number < predicate[4]
-  end
-end
-
-function on_field.multiple_of(place, _, predicate)
-  return function(raws) return math.fmod(double(raws[place]), predicate[3]) == 0 end
-end
-
-function on_field.numeral(place, _, predicate)
-  return function(raws)
-    local number = double(raws[place])
-    return number % 1 == 0 and find(numbers.whole(number), "^" .. predicate[3] .. "$")
-  end
-end
+-- Turn a predicate of the description into a function of `truths`, which says of each atom whether it holds.
 
 local bind
 
-local function bind_parts(predicate, locate)
+local function bind_parts(predicate, atom_for)
   local parts = {}
-  for index = 2, #predicate do parts[index - 1] = bind(predicate[index], locate) end
+  for index = 2, #predicate do parts[index - 1] = bind(predicate[index], atom_for) end
   return parts
 end
 
 local joint = {}
 
-joint["not"] = function(predicate, locate)
-  local holds = bind(predicate[2], locate)
-  return function(raws) return not holds(raws) end
+joint["not"] = function(predicate, atom_for)
+  local holds = bind(predicate[2], atom_for)
+  return function(truths) return not holds(truths) end
 end
 
-function joint.all(predicate, locate)
-  local parts = bind_parts(predicate, locate)
-  return function(raws)
+function joint.all(predicate, atom_for)
+  local parts = bind_parts(predicate, atom_for)
+  return function(truths)
     for index = 1, #parts do
-      if not parts[index](raws) then return false end
+      if not parts[index](truths) then return false end
     end
     return true
   end
 end
 
-function joint.any(predicate, locate)
-  local parts = bind_parts(predicate, locate)
-  return function(raws)
+function joint.any(predicate, atom_for)
+  local parts = bind_parts(predicate, atom_for)
+  return function(truths)
     for index = 1, #parts do
-      if parts[index](raws) then return true end
+      if parts[index](truths) then return true end
     end
   end
 end
 
-function joint.repeats(predicate, locate)
-  local own, field = locate(predicate[2])
-  local other, unpadded = locate(predicate[3]), field.codec.unpadded
-  return function(raws) return unpadded(raws[own]) == unpadded(raws[other]:sub(1, field.size)) end
-end
-
--- `locate` gives a field's place among the raw fields, and the field.
-function bind(predicate, locate)
-  local kind = predicate[1]
-  if joint[kind] then return joint[kind](predicate, locate) end
-  local place, field = locate(predicate[2])
-  return on_field[kind](place, field, predicate)
+function bind(predicate, atom_for)
+  if joint[predicate[1]] then return joint[predicate[1]](predicate, atom_for) end
+  local atom = atom_for(predicate)
+  return function(truths) return truths[atom] end
 end
 
 return bind
@@ -3965,60 +4034,74 @@ function define.summary()
 -- A message in one line, for the Info column.
 
 local Message = require("message")
+local cutter = require("cutter")
 local masking = require("masking")
 local settings = require("settings")
 local tables = require("tables")
 local text = require("text")
 
-local sub = string.sub
 local LONGEST_VALUE, REMEMBERED_VALUES = 60, 1024
 -- A value of these says what it is without its name.
 local SELF_EVIDENT = { symbol = true, series = true, scheme_code = true, buy_sell = true, category = true }
 
-local summary_fields = tables.memo(function(layout)
-  local fields = {}
-  for _, name in ipairs(layout.protocol.summary) do
-    local field = layout.by_name[name]
-    fields[#fields + 1] = field and tables.copy(field, { words = {}, count = 0, privacy = field.privacy or false })
-  end
-  return fields
-end)
+local function lead_of(field)
+  return SELF_EVIDENT[field.name] and " " or " " .. field.name .. "="
+end
 
 local function worded(field, spelled, value)
   if not spelled or spelled == "" or value == 0 and not field.labels then return "" end
   local shown = Message.label(field, spelled) or text.printable(spelled)
-  if #shown > LONGEST_VALUE then shown = sub(shown, 1, LONGEST_VALUE):gsub("[\128-\255]+$", "") .. "..." end
-  return SELF_EVIDENT[field.name] and " " .. shown or " " .. field.name .. "=" .. shown
+  if #shown > LONGEST_VALUE then shown = shown:sub(1, LONGEST_VALUE):gsub("[\128-\255]+$", "") .. "..." end
+  return lead_of(field) .. shown
 end
 
--- Most values have been seen before.
-local function remember(field, raw)
-  local words = worded(field, field.codec.decode(raw))
-  if field.count < REMEMBERED_VALUES then field.words[raw], field.count = words, field.count + 1 end
-  return words
-end
-
-local titles = tables.memo(function(layout)
+local function title_of(layout)
   return layout.code and ("%s (%d)"):format(layout.name, layout.code) or layout.name
+end
+
+local function line_with_masks(message, quotations)
+  local layout = message.layout
+  local line = title_of(layout)
+  for _, field in ipairs(cutter.fields(layout, layout.protocol.summary)) do
+    if message.trusted and field.to > message.trusted then break end
+    local raw = message:raw(field)
+    local stand_in = not settings.reveal and masking.stand_in(message, field, raw, quotations)
+    line = line .. (stand_in and worded(field, stand_in) or worded(field, field.codec.decode(raw)))
+  end
+  return line
+end
+
+-- Most values have been seen before, and most of the rest are spelled plainly.
+local words_of = tables.memo(function(field)
+  local lead, count = lead_of(field), 0
+  local plain = not field.labels and field.size <= LONGEST_VALUE and field.codec.plain
+  return setmetatable({}, { __index = function(known, raw)
+    local spelled = plain and plain(raw)
+    local words = spelled and lead .. spelled or worded(field, field.codec.decode(raw))
+    if count < REMEMBERED_VALUES then known[raw], count = words, count + 1 end
+    return words
+  end })
 end)
 
-local pieces = {}
+local has_private_part = tables.memo(function(layout)
+  for _, field in ipairs(cutter.fields(layout, layout.protocol.summary)) do
+    if field.privacy then return true end
+  end
+  return false
+end)
+
+local plain_line = cutter.new(function(layout)
+  local parts = { title_of(layout) }
+  for index, field in ipairs(cutter.fields(layout, layout.protocol.summary)) do
+    parts[index + 1] = tables.copy(field, { words = words_of[field] })
+  end
+  return parts
+end)
 
 return function(message)
-  local data, fields, trusted = message.data, summary_fields[message.layout], message.trusted
-  local quotations, count = masking.quotations(message), 1
-  local may_hide = quotations or message.suspect
-  pieces[1] = titles[message.layout]
-  for index = 1, #fields do
-    local field = fields[index]
-    if trusted and field.to > trusted then break end
-    local raw = sub(data, field.from, field.to)
-    local stand_in = (may_hide or field.privacy) and not settings.reveal
-      and masking.stand_in(message, field, raw, quotations)
-    count = count + 1
-    pieces[count] = stand_in and worded(field, stand_in) or field.words[raw] or remember(field, raw)
-  end
-  local line = table.concat(pieces, "", 1, count)
+  local quotations = masking.quotations(message)
+  local may_hide = quotations or message.suspect or message.trusted or has_private_part[message.layout]
+  local line = may_hide and line_with_masks(message, quotations) or plain_line(message)
   if not message.findings then return line end
   local rules = {}
   for _, finding in ipairs(message.findings) do
@@ -4078,6 +4161,7 @@ function define.tcp()
 -- what it takes for a retransmission. So no preference of TCP's can make a fault appear.
 
 local Connection = require("connection")
+local archive = require("archive")
 local display = require("display")
 local numbers = require("numbers")
 local protocols = require("protocols")
@@ -4090,7 +4174,7 @@ local stream_field, length_field = Field.new("tcp.stream"), Field.new("tcp.len")
 local port_field = Field.new("tcp.srcport")
 local HEADER_SIZE = 20
 
-local connections, histories, readings
+local connections, histories
 -- `tshark -2` without a filter has no fields in its first pass, so a visited frame may be unread.
 local last_read
 -- The frame whose reading a dissector has just shown.
@@ -4099,7 +4183,8 @@ local just_shown
 local tcp = {}
 
 function tcp.reset()
-  connections, histories, readings, last_read, just_shown = {}, {}, {}, 0, nil
+  connections, histories, last_read, just_shown = {}, {}, 0, nil
+  archive.reset()
 end
 
 -- In a tunnel there is more than one TCP header.
@@ -4174,16 +4259,21 @@ local function read(pinfo, frame, offered, named)
   local conversation = connection.conversation
   if not conversation or bytes == "" and not conversation.taken[1] then return nil end
   local reading = conversation:take_reading()
-  readings[frame] = reading
   display.locate(reading, bytes)
   local framer = half.framer
   if framer.buffer ~= "" and not (framer.searching or half.early or pinfo.visited) then
     reading.unfinished = #framer.buffer
   end
+  archive.keep(frame, reading)
   if offered and not (connection.bound or conversation.undecided) then
     connection.bound, pinfo.conversation = true, registry.protos[conversation.protocol.prefix]
   end
   return reading
+end
+
+local function reading_of(pinfo, frame, offered, named)
+  if frame > last_read then return read(pinfo, frame, offered, named) end
+  return archive.reading(frame)
 end
 
 -- Wireshark then links the segments of a message, and exports them together.
@@ -4196,7 +4286,7 @@ end
 -- Returns the number of bytes claimed. A heuristic claims only what is of its own protocol.
 function tcp.dissect(prefix, tvb, pinfo, tree, is_heuristic)
   local frame = pinfo.number
-  local reading = readings[frame] or frame > last_read and read(pinfo, frame, true, not is_heuristic and prefix)
+  local reading = reading_of(pinfo, frame, true, not is_heuristic and prefix)
   if not reading or is_heuristic and reading.conversation.protocol.prefix ~= prefix then return 0 end
   local size = tvb:len()
   if just_shown == frame then return size end
@@ -4216,12 +4306,101 @@ function tcp.watch(pinfo, tree)
     return true
   end
   local frame = pinfo.number
-  local reading = readings[frame] or frame > last_read and read(pinfo, frame)
+  local reading = reading_of(pinfo, frame)
   if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
   return reading
 end
 
 return tcp
+end
+
+------------------------------------------------------------------------------------------------------------------------
+function define.template()
+-- A pattern for the messages that must get the same verdict as a sample did.
+-- They repeat the sample's bytes, but for the fields that `vary`. There, every atom that the
+-- sample's verdict rested on comes out as it did for the sample.
+-- Other modules keep in a template, under keys of their own, what they work out from its steady fields.
+
+local tables = require("tables")
+
+local sub = string.sub
+-- Wireshark's binding of PCRE2. Without it nothing is learnt, which costs only time.
+local rex = rex_pcre2
+local FLAGS = rex and rex.flags().ANCHORED + rex.flags().DOTALL
+
+local Template = tables.class()
+
+Template.can_match = rex ~= nil
+
+-- For a message about which nothing is known.
+Template.open = tables.memo(function(layout) return setmetatable({ layout = layout }, Template) end)
+
+local function literal(raw)
+  local pieces, at = {}, 1
+  while at <= #raw do
+    local byte, count = raw:byte(at), 1
+    while raw:byte(at + count) == byte do count = count + 1 end
+    local escaped = ("\\x%02x"):format(byte)
+    pieces[#pieces + 1], at = count > 16 and escaped .. "{" .. count .. "}" or escaped:rep(count), at + count
+  end
+  return table.concat(pieces)
+end
+
+function Template:compile()
+  local lookaheads, pieces, vary = {}, {}, self.vary
+  for _, atom in ipairs(self.atoms) do
+    local field, truth = atom.fields[1], self.truths[atom]
+    if atom.regex and vary[field] then
+      lookaheads[field] = (lookaheads[field] or "") .. (truth and "(?=" or "(?!") .. atom.regex .. ")"
+    elseif vary[field] or vary[atom.fields[2]] then
+      table.insert(self.tests, truth and atom.test or function(data) return not atom.test(data) end)
+    end
+  end
+  local steady_from = 1
+  for _, field in ipairs(self.layout.fields) do
+    if vary[field] then
+      pieces[#pieces + 1] = literal(sub(self.sample, steady_from, field.offset))
+      pieces[#pieces + 1], steady_from = (lookaheads[field] or "") .. ".{" .. field.size .. "}", field.to + 1
+    end
+  end
+  self.regex = rex.new(table.concat(pieces) .. literal(sub(self.sample, steady_from)), FLAGS)
+  self.regex:jit_compile()
+  self.find = self.regex.find
+  return self
+end
+
+-- `verdict` has the `atoms` that were asked, their `truths`, and the `faults` that follow from them.
+function Template.new(layout, sample, verdict, vary)
+  return setmetatable({
+    layout = layout, sample = sample, vary = vary or {}, tests = {},
+    atoms = verdict.atoms, truths = verdict.truths, faults = verdict.faults,
+  }, Template):compile()
+end
+
+function Template:matches(data)
+  if not self.find(self.regex, data) then return false end
+  local tests = self.tests
+  for index = 1, #tests do
+    if not tests[index](data) then return false end
+  end
+  return true
+end
+
+-- A template that also fits this message, which got the same verdict for the same reasons.
+function Template:widened(data)
+  local vary = tables.copy(self.vary)
+  for _, field in ipairs(self.layout.fields) do
+    if sub(data, field.from, field.to) ~= sub(self.sample, field.from, field.to) then vary[field] = true end
+  end
+  return Template.new(self.layout, self.sample, self, vary)
+end
+
+-- The field's bytes, if all the template's messages have the same.
+function Template:steady(field)
+  return self.sample and not self.vary[field] and sub(self.sample, field.from, field.to)
+end
+
+return Template
 end
 
 ------------------------------------------------------------------------------------------------------------------------

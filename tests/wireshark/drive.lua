@@ -1,19 +1,23 @@
--- Run the plugin's modules without Wireshark: lua drive.lua FOLDER < requests
+-- Run the plugin's modules on their own: lua drive.lua FOLDER < requests
 -- Each line names a function below, then its arguments. Bytes are in hexadecimal.
 
-package.path = arg[1] .. "/?.lua;" .. package.path
+package.path = ... .. "/?.lua;" .. package.path
 
 local Connection = require("connection")
 local calendar = require("calendar")
+local checkers = require("checker")
 local findings = require("findings")
 local md5 = require("md5")
 local numbers = require("numbers")
+local protocols = require("protocols")
 local summary = require("summary")
 local text = require("text")
 
 local function bytes(hex)
   return ((hex or ""):gsub("%x%x", function(pair) return string.char(tonumber(pair, 16)) end))
 end
+
+for name, setting in pairs(require("description").settings) do require("settings")[name] = setting.values[1] end
 
 local answers, connections, histories = {}, {}, {}
 
@@ -28,6 +32,14 @@ function answers.scaled(digits, places) print(numbers.scaled_down(digits, tonumb
 function answers.date(day, month, year)
   local spelled, midnight = calendar.date(day, month, year)
   print(spelled and spelled .. " " .. numbers.whole(midnight) or "none")
+end
+
+-- Whether the message fitted a template, and the fields at fault.
+function answers.judge(protocol, code, hex)
+  local faults, template = checkers.of[protocols[protocol].by_code[tonumber(code)]]:faults(bytes(hex))
+  local words = { template and "known" or "new" }
+  for index, fault in ipairs(faults) do words[index + 1] = fault.field.name .. ":" .. fault.rule end
+  print(table.concat(words, " "))
 end
 
 local function describe(message)

@@ -25,6 +25,8 @@ from planted import SCRIPTS, planted
 
 GROUP = endpoint("233.252.0.7", 9700)
 MINUTE = dt.timedelta(minutes=1)
+#: Between them, these requests have every kind of check.
+MUCH_CHECKED = [(NNF, 2002), (NNF, 2300), (IML, 1000), (IML, 1130), (IBBS, 6002)]
 
 
 def datagrams(*payloads):
@@ -110,6 +112,37 @@ def every_clause():
                     yield data
 
     return _by_protocol(make)
+
+
+def like_messages(protocol, code, count):
+    """Runs of messages that differ in a few fields, as one client's do."""
+    dice, layout, messages = random.Random(code), protocol[code], []
+    checked = {clause.field.name for clause in checker(protocol, layout).clauses} - {"message_length"}
+    fields = [layout[name] for name in sorted(checked)]
+    while len(messages) < count:
+        usual, varying = dice.choice(conforming(protocol, layout)), dice.choices(fields, k=3)
+        for _ in range(40):
+            data, field = bytearray(usual), dice.choice(varying)
+            if dice.random() < 0.5:
+                data[:] = dice.choice(list(spoilt(usual, field)))
+            else:
+                data[dice.choice([field.offset, field.end - 1, dice.randrange(field.offset, field.end)])] = (
+                    dice.choice(b"\0 019AZaz@.\x80\xff")
+                )
+            messages.append(bytes(data))
+    return messages
+
+
+def like_requests():
+    """Each with its reply, so that pairing and the order book take part."""
+    scripts = {}
+    for protocol, code in MUCH_CHECKED:
+        layout = protocol[code]
+        reply = protocol[layout.replies[0]]
+        answer = (reply, _example(protocol, reply))
+        pairs = (((layout, data), answer) for data in like_messages(protocol, code, 200))
+        scripts[f"{protocol.name} {code}"] = sent(protocol, [each for pair in pairs for each in pair])
+    return scripts
 
 
 def field_mistakes():

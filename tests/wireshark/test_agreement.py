@@ -11,7 +11,7 @@ from exwire_wireshark._tables import description_tables
 from exwire_wireshark._verify import compare
 from support import SAMPLES, Analysed
 from wireshark import sessions
-from wireshark.shark import Crowd, findings_by_exwire, findings_by_tshark, merged, rows
+from wireshark.shark import PLUGIN, Crowd, findings_by_exwire, findings_by_tshark, merged, rows
 
 both_ways = pytest.mark.parametrize("two_pass", [False, True], ids=["one pass", "-2"])
 
@@ -66,6 +66,21 @@ def test_every_clause_of_every_check(tmp_path):
     expected = findings_by_exwire(crowd.sent)
     assert findings_by_tshark(crowd.path) == expected
     assert len(expected) > 400
+
+
+@both_ways
+def test_long_runs_of_like_requests(tmp_path, two_pass):
+    crowd = Crowd(tmp_path / "like.pcap", sessions.like_requests())
+    assert crowd.agreement(two_pass=two_pass).findings.total() > 300
+
+
+def test_a_wireshark_without_regular_expressions_shows_the_same(tmp_path):
+    path, plugin = Crowd(tmp_path / "like.pcap", sessions.like_requests()).path, tmp_path / "plain.lua"
+    plugin.write_text("local rex_pcre2\n" + PLUGIN.read_text())
+    wanted = ("exwire.message", "_ws.col.Info exwire.text nnf.request_in iml.request_in ibbs.request_in")
+    shown = rows(path, *wanted)
+    assert shown == rows(path, *wanted, plugin=plugin)
+    assert len(shown) > 2000
 
 
 @pytest.mark.parametrize(("unit", "faults"), [("either", 0), ("rupees", 1), ("paise", 2)])

@@ -1,4 +1,4 @@
-"""The runtime under Lua 5.2, as in Wireshark 4.0, and under Lua 5.4, as from Wireshark 4.4 on."""
+"""The runtime in tshark's own Lua, under a plain Lua 5.2, and under Lua 5.4, as from Wireshark 4.4 on."""
 
 import datetime as dt
 import hashlib
@@ -10,16 +10,19 @@ from pathlib import Path
 
 import pytest
 
+from description.test_checks import checker
 from exwire._description.codecs import INDIA
 from exwire._synthetic.wire import GATEWAY, Segment
 from exwire_wireshark._plugin import description_module, runtime_modules
+from support import saved
 from wireshark import sessions
 from wireshark.shark import PLUGIN, Crowd, findings_by_exwire
 
 INTERPRETERS = {
-    "5.2 with bit32": ["lua5.2"],
-    "5.2 with bit": ["lua5.2", "-l", "bit"],
-    "5.4": ["lua5.4"],
+    "5.2 with bit32": "lua5.2 {script} {folder}",
+    "5.2 with bit": "lua5.2 -l bit {script} {folder}",
+    "5.4": "lua5.4 {script} {folder}",
+    "tshark": "tshark -r {capture} -q -X lua_script:{script} -X lua_script1:{folder}",
 }
 every_interpreter = pytest.mark.parametrize("interpreter", INTERPRETERS)
 dice = random.Random(7)
@@ -30,9 +33,11 @@ def lua(tmp_path_factory):
     folder = tmp_path_factory.mktemp("runtime")
     for name, source in {**runtime_modules(), "description": description_module()}.items():
         (folder / f"{name}.lua").write_text(source)
+    script = Path(__file__).with_name("drive.lua")
+    paths = {"script": script, "folder": folder, "capture": saved(folder / "empty.pcap", [])}
 
     def ask(interpreter, requests):
-        command = [*INTERPRETERS[interpreter], Path(__file__).with_name("drive.lua"), folder]
+        command = [word.format(**paths) for word in INTERPRETERS[interpreter].split()]
         ran = subprocess.run(command, input="\n".join(requests), capture_output=True, encoding="utf-8")
         assert ran.returncode == 0, ran.stderr
         return ran.stdout.split("\n")[:-1]
@@ -77,6 +82,21 @@ CASES = {"MD5": md5_cases(), "arithmetic": arithmetic_cases()}
 def test_against_python(lua, interpreter, kind):
     cases = CASES[kind]
     assert dict(zip(cases, lua(interpreter, cases), strict=True)) == {key: str(cases[key]) for key in cases}
+
+
+@pytest.mark.parametrize(
+    ("protocol", "code"), sessions.MUCH_CHECKED, ids=lambda each: getattr(each, "name", each)
+)
+def test_what_was_learnt_from_like_messages_never_changes_a_verdict(lua, protocol, code):
+    rules, messages = checker(protocol, protocol[code]), sessions.like_messages(protocol, code, 4000)
+    answers = [
+        line.split() for line in lua("tshark", [f"judge {protocol.name} {code} {m.hex()}" for m in messages])
+    ]
+    expected = [[f"{fault.field.name}:{fault.rule.name}" for fault in rules.faults(m)] for m in messages]
+    assert [faults for _, *faults in answers] == expected
+    known = [faults for kind, *faults in answers if kind == "known"]
+    assert known.count([]) > 100
+    assert len(known) - known.count([]) > 100
 
 
 def test_both_versions_read_and_judge_sessions_alike(lua, tmp_path):

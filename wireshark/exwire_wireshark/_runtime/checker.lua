@@ -1,123 +1,67 @@
 -- Find the clauses that one message breaks.
--- A message mostly repeats the last of its kind, so only clauses whose fields changed are asked again.
--- Messages are of one kind if they agree in the listed values that conditions turn on.
+-- A client's messages are much alike, so a verdict is kept as a template that later ones may fit.
 
-local Precedent = require("precedent")
+local Template = require("template")
 local bind = require("predicates")
-local cutter = require("cutter")
 local description = require("description")
+local new_atom = require("atoms")
 local settings = require("settings")
 local tables = require("tables")
 
-local REMEMBERED_KINDS = 64
+local MOST_TEMPLATES = 32
+-- After so many messages for which there was no room, the templates are learnt afresh.
+local MOST_MISSES = 1024
 
 local Checker = tables.class()
 
-local function in_force(clauses)
-  local chosen = {}
-  for _, clause in ipairs(clauses) do
-    if not clause.setting or settings[clause.setting[1]] == clause.setting[2] then table.insert(chosen, clause) end
-  end
-  return chosen
-end
-
-local function note_listed(predicate, names)
-  if predicate[1] == "one_of" then names[predicate[2]] = true end
-  for _, part in ipairs(type(predicate[2]) == "table" and predicate or {}) do
-    if type(part) == "table" then note_listed(part, names) end
-  end
-end
-
-local function kind_cutter(layout, conditions)
-  local listed, names = {}, {}
-  for key in pairs(conditions) do note_listed(description.conditions[key], listed) end
-  for _, field in ipairs(layout.fields) do names[#names + 1] = listed[field.name] and field.name or nil end
-  return cutter(layout, names)
+local function spelled_out(predicate)
+  if type(predicate) ~= "table" then return ("%q"):format(tostring(predicate)) end
+  local parts = {}
+  for index, part in ipairs(predicate) do parts[index] = spelled_out(part) end
+  return table.concat(parts)
 end
 
 function Checker.new(layout)
-  local self = setmetatable({ clauses = {}, kinds = {}, kind_count = 0 }, Checker)
-  -- For each field that is read: its bytes' place in `raws`, and the clauses and conditions that read it.
-  local watched, by_name, conditions = {}, {}, {}
-  local function bind_reader(reader, predicate, list)
-    reader.reads = {}
-    reader.test = bind(predicate, function(name)
-      local field = layout.by_name[name]
-      if not by_name[name] then
-        by_name[name] = { place = #watched + 1, from = field.from, to = field.to, clauses = {}, conditions = {} }
-        table.insert(watched, by_name[name])
+  local self = setmetatable({ layout = layout, clauses = {} }, Checker)
+  local atoms = {}
+  local function bound(predicate, reads)
+    return bind(predicate, function(simple)
+      local key = spelled_out(simple)
+      atoms[key] = atoms[key] or new_atom(simple, layout)
+      for _, field in ipairs(atoms[key].fields) do
+        if not tables.contains(reads, field) then table.insert(reads, field) end
       end
-      if not tables.contains(reader.reads, field) then
-        table.insert(reader.reads, field)
-        table.insert(by_name[name][list], reader)
-      end
-      return by_name[name].place, field
+      return atoms[key]
     end)
-    return reader
   end
-  for _, entry in ipairs(in_force(layout.clauses)) do
-    local clause, when = bind_reader(tables.copy(entry), entry.holds, "clauses"), entry.when
-    clause.field, clause.condition = clause.reads[1], false
-    if when then
-      conditions[when] = conditions[when] or bind_reader({}, description.conditions[when], "conditions")
-      clause.condition = conditions[when]
-      table.insert(clause.condition, clause)
-      tables.extend(clause.reads, clause.condition.reads)
+  for _, entry in ipairs(layout.clauses) do
+    if not entry.setting or settings[entry.setting[1]] == entry.setting[2] then
+      local clause = tables.copy(entry, { reads = {} })
+      clause.test = bound(entry.holds, clause.reads)
+      clause.applies = entry.when and bound(description.conditions[entry.when], clause.reads)
+      clause.field = clause.reads[1]
+      table.insert(self.clauses, clause)
     end
-    table.insert(self.clauses, clause)
   end
-  table.sort(watched, function(first, second) return first.from < second.from end)
-  self.watched, self.kind_of = watched, kind_cutter(layout, conditions)
+  self:forget()
   return self
 end
 
--- What is known of the last message of this one's kind.
-function Checker:precedent(data)
-  local kind = self.kind_of(data)
-  if not self.kinds[kind] then
-    if self.kind_count == REMEMBERED_KINDS then return self.last end
-    self.kinds[kind], self.kind_count = Precedent.new(self.watched), self.kind_count + 1
-  end
-  return self.kinds[kind]
+function Checker:forget()
+  self.templates, self.misses = {}, 0
 end
 
-local function ask(clauses, last)
-  local raws, broken, applies = last.raws, last.broken, last.applies
-  for index = 1, #clauses do
-    local clause = clauses[index]
-    local condition = clause.condition
-    if condition and not applies[condition] or clause.test(raws) then
-      if broken[clause] then broken[clause] = nil end
-    else
-      broken[clause] = true
-    end
-  end
+-- Each atom is tested when first asked for, and then added to the list that comes second.
+local function truths_of(data)
+  local asked = {}
+  return setmetatable({}, { __index = function(truths, atom)
+    asked[#asked + 1], truths[atom] = atom, atom.test(data) and true or false
+    return truths[atom]
+  end }), asked
 end
 
--- The set of clauses that do not hold. It is valid until the next call.
-function Checker:breaches(data)
-  local last = self:precedent(data)
-  local changed, count = last:changes(data)
-  self.last = last
-  for index = 1, count do
-    local field = changed[index]
-    local conditions = field.conditions
-    for each = 1, #conditions do
-      local condition = conditions[each]
-      local applies = condition.test(last.raws) and true or false
-      if applies ~= last.applies[condition] then
-        last.applies[condition] = applies
-        ask(condition, last)
-      end
-    end
-    ask(field.clauses, last)
-  end
-  return last.broken
-end
-
-function Checker:holds(clause, data)
-  self:breaches(data)
-  return clause.test(self.last.raws)
+function Checker.holds(clause, data)
+  return clause.test((truths_of(data)))
 end
 
 local function reads_any(clause, fields)
@@ -126,23 +70,58 @@ local function reads_any(clause, fields)
   end
 end
 
--- The broken clauses in wire order, or nil. A field found wrong is not judged or relied on again.
-function Checker:faults(data)
-  local broken = self:breaches(data)
-  if not next(broken) then return nil end
+-- The verdict's `faults` are the broken clauses in wire order. A field found wrong is not judged or relied on again.
+function Checker:judge(data)
+  local truths, asked = truths_of(data)
   local faults, wrong, reported = {}, {}, {}
   for _, clause in ipairs(self.clauses) do
-    if broken[clause] and not reads_any(clause, wrong) then
+    if (not clause.applies or clause.applies(truths)) and not clause.test(truths) and not reads_any(clause, wrong) then
       wrong[clause.field] = true
       if not reported[clause.once] then table.insert(faults, clause) end
       if clause.once then reported[clause.once] = true end
     end
   end
   table.sort(faults, function(first, second) return first.field.offset < second.field.offset end)
-  return faults
+  return { faults = faults, atoms = asked, truths = truths }
 end
 
-local checkers = { of = tables.memo(Checker.new) }
+-- The first atom that is asked is always the same, and each answer decides which comes next.
+local function has_same_reasons(template, verdict)
+  for _, atom in ipairs(template.atoms) do
+    if template.truths[atom] ~= verdict.truths[atom] then return false end
+  end
+  return true
+end
+
+function Checker:learn(data, verdict)
+  local templates = self.templates
+  for index, template in ipairs(templates) do
+    if has_same_reasons(template, verdict) then
+      templates[index] = template:widened(data)
+      return
+    end
+  end
+  if #templates < MOST_TEMPLATES then return table.insert(templates, Template.new(self.layout, data, verdict)) end
+  self.misses = self.misses + 1
+  if self.misses == MOST_MISSES then self:forget() end
+end
+
+-- The faults of a message of the right size, and the template that it fits, if any.
+function Checker:faults(data)
+  local templates = self.templates
+  for index = 1, #templates do
+    local template = templates[index]
+    if template:matches(data) then
+      if index > 1 then templates[index - 1], templates[index] = template, templates[index - 1] end
+      return template.faults, template
+    end
+  end
+  local verdict = self:judge(data)
+  if Template.can_match then self:learn(data, verdict) end
+  return verdict.faults
+end
+
+local checkers = { of = tables.memo(Checker.new), holds = Checker.holds }
 
 -- What a checker remembers holds only under the settings of the time.
 function checkers.reset()

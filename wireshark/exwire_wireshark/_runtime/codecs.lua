@@ -1,6 +1,8 @@
 -- How a field's bytes become a value.
 -- `decode` returns the value as exwire spells it, or nil if it is not set. Then comes the value in
 -- its type, unless the bytes do not fit the type, and for a time its nanoseconds.
+-- `plain` is a short cut to the spelling of the commonest values, and gives nil for any other, and for zero.
+-- `empty_regex` says what `is_empty` does, of a field of SIZE bytes. REST is one less.
 
 local calendar = require("calendar")
 local numbers = require("numbers")
@@ -14,6 +16,7 @@ local LEAST_SANE, PAST_SANE = 1e-9, 1e19
 
 local BINARY = {
   is_empty = function(raw) return find(raw, "^\0*$") end,
+  empty_regex = "\\x00{SIZE}",
   unpadded = function(raw) return raw end,
 }
 
@@ -22,12 +25,21 @@ local COLUMN = {
   margin = " *",
   unpadded = trimmed,
   is_empty = function(raw) return find(raw, "^ *$") end,
+  empty_regex = " {SIZE}",
   -- What a listed value and each of its spellings have in common.
   canonical = function(raw)
     local word = trimmed(raw)
     return match(word, "^0*(%d+)$") or word:upper()
   end,
 }
+
+local function plain_word(raw)
+  return match(raw, "^([0-9A-Z]+) *$")
+end
+
+local function plain_digits(raw)
+  return match(raw, "^([1-9][0-9]*) *$")
+end
 
 local function binary(decode, changes)
   return tables.copy(tables.copy(BINARY, changes), { decode = decode })
@@ -62,6 +74,8 @@ function codecs.Chars()
     textual = true,
     margin = "",
     is_empty = function(raw) return find(raw, "^ *$") or find(raw, "^\0*$") end,
+    empty_regex = " {SIZE}|\\x00{SIZE}",
+    plain = plain_word,
     unpadded = function(raw) return find(raw, "^\0*$") and "" or text.right_trimmed(raw) end,
     canonical = text.right_trimmed,
   })
@@ -72,7 +86,7 @@ function codecs.Opaque()
 end
 
 function codecs.Reserved()
-  return binary(as_hex, { is_empty = function(raw) return find(raw, "^[ \0]*$") end })
+  return binary(as_hex, { is_empty = function(raw) return find(raw, "^[ \0]*$") end, empty_regex = "[ \\x00]{SIZE}" })
 end
 
 function codecs.Integer(options)
@@ -94,7 +108,14 @@ function codecs.Double(options)
       if not options.whole then return numbers.decimal(number), number end
     end
     return numbers.float_text(number)
-  end, { is_empty = function(raw) return find(raw, "^[\0\128]\0*$") end })
+  end, {
+    is_empty = function(raw) return find(raw, "^[\0\128]\0*$") end,
+    empty_regex = "[\\x00\\x80]\\x00{REST}",
+    plain = function(raw)
+      local number = numbers.double(raw)
+      return number >= 1 and number < PAST_SANE and number % 1 == 0 and whole(number) or nil
+    end,
+  })
 end
 
 function codecs.Time1980(options)
@@ -122,7 +143,7 @@ function codecs.NumberSet()
 end
 
 function codecs.Column()
-  return tables.copy(COLUMN, { decode = function(raw)
+  return tables.copy(COLUMN, { plain = plain_word, decode = function(raw)
     local value = decoded(trimmed(raw))
     return value, value
   end })
@@ -133,7 +154,7 @@ function codecs.Digits(options)
     local digits = match(word, "^0*(%d+)$")
     if digits and options.places then digits = numbers.scaled_down(digits, options.places) end
     return digits, tonumber(digits)
-  end)
+  end, { plain = not options.places and plain_digits })
 end
 
 function codecs.Number()
@@ -143,7 +164,7 @@ function codecs.Number()
     local spelled = (digits == "" and "0" or digits) .. (fraction == "" and "" or "." .. fraction)
     return spelled, tonumber(spelled)
   end
-  return typed_column(parse, { canonical = function(raw)
+  return typed_column(parse, { plain = plain_digits, canonical = function(raw)
     local spelled = parse(trimmed(raw))
     return spelled and (match(spelled, "^(%d+)%.0*$") or spelled) or raw
   end })

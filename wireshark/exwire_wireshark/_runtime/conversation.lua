@@ -12,21 +12,16 @@ local tables = require("tables")
 
 local ORDER_ROLES = { entry = true, modify = true, cancel = true }
 
-local echoed_bytes = tables.memo(function(layout)
+local echo_key = cutter.new(function(layout)
   local request = layout.protocol.by_code[layout.request_code]
-  return cutter(layout, request and request.echoes)
+  return tables.extend({ layout.request_key }, cutter.fields(layout, request and request.echoes))
 end)
 
-local identity_bytes = tables.memo(function(layout)
+local identity_bytes = cutter.new(function(layout)
   local names = {}
   for index, pair in ipairs(layout.protocol.identity) do names[index] = pair[1] end
-  return cutter(layout, names)
+  return cutter.fields(layout, names)
 end)
-
-local function echo_key(message)
-  local layout = message.layout
-  return (layout.request_key or "") .. echoed_bytes[layout](message.data)
-end
 
 local Conversation = tables.class()
 
@@ -197,7 +192,7 @@ function Conversation:follow_logon(request)
 end
 
 function Conversation:check_identity(request)
-  local sent, agrees = identity_bytes[request.layout](request.data), true
+  local sent, agrees = identity_bytes(request), true
   if sent == self.right_identity then return end
   for _, part in ipairs(self.identity) do
     local value = request:comparable(part.name)

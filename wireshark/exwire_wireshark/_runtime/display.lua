@@ -1,6 +1,7 @@
 -- Show what a packet completed. Everything is decided on the first pass and kept as a `reading`:
 -- a list of messages, with their conversation.
 
+local archive = require("archive")
 local draw = require("tree")
 local registry = require("registry")
 local summary = require("summary")
@@ -23,7 +24,9 @@ end
 
 -- Bytes that can be read again are not kept, unless a reply is yet to be compared with them.
 local function release(message)
-  if message.position and not message.awaited_since then message.data = nil end
+  if message.awaited_since then return end
+  archive.settle(message)
+  if message.position then message.data = nil end
 end
 
 local dissectors = tables.memo(Dissector.get)

@@ -69,16 +69,17 @@ local function is_right_when_reversed(message, fault, checker)
   -- Nearly any eight bytes are within a range, but a round amount reversed is next to nothing.
   if fault.holds[1] == "within" and data:byte(field.from) ~= 0 then return false end
   local mended = data:sub(1, field.offset) .. reversed .. data:sub(field.to + 1)
-  for _, other in ipairs(checker:faults(mended) or {}) do
+  for _, other in ipairs(checker:judge(mended).faults) do
     if other.field == field then return false end
   end
-  return checker:holds(fault, mended)
+  return checkers.holds(fault, mended)
 end
 
 function findings.report_field_faults(message)
   local checker = checkers.of[message.layout]
-  local faults = checker:faults(message.data)
-  if not faults then return end
+  local faults, template = checker:faults(message.data)
+  message.template = template
+  if not faults[1] then return end
   for _, fault in ipairs(faults) do
     if message.layout.last_secret and fault.field.codec.textual then message.suspect = true end
   end

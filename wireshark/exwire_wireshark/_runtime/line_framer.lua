@@ -146,6 +146,7 @@ function LineFramer:decide_protocol(piece)
   for _, heartbeat in ipairs(conversation.undecided) do
     local layout = conversation.protocol.by_code[heartbeat.layout.code]
     heartbeat.layout = layout.sender == heartbeat.layout.sender and layout or turned_round[layout]
+    heartbeat.template = nil
   end
   conversation.undecided = nil
 end

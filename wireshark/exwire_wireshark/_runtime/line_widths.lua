@@ -16,8 +16,10 @@ end
 
 local function misfits(data, layout)
   local broken, costs = {}, {}
-  for clause in pairs(checkers.of[layout]:breaches(data)) do
-    if #clause.reads == 1 and not clause.when and findings.is_error(clause) then broken[clause.field] = true end
+  for _, clause in ipairs(checkers.of[layout].clauses) do
+    if #clause.reads == 1 and not clause.when and findings.is_error(clause) and not checkers.holds(clause, data) then
+      broken[clause.field] = true
+    end
   end
   for index, field in ipairs(layout.fields) do
     costs[index] = broken[field] and STRONG or misalignment(data:sub(field.from, field.to))

@@ -5,16 +5,14 @@ local Terms = require("nnf_terms")
 local cutter = require("cutter")
 local findings = require("findings")
 local numbers = require("numbers")
-local protocols = require("protocols")
 local settings = require("settings")
 local tables = require("tables")
 local text = require("text")
 
-local NNF = protocols.nnf
 local SCHEME, SIP, STATUS_CHANGES = 7305, 7209, { [7320] = true, [7210] = true }
 local SCALES = { rupees = { 1, 1 }, paise = { 100, 100 }, either = { 1, 100 } }
 local REMEMBERED_TERMS = 4096
-local term_bytes = cutter(NNF.by_code[2002], Terms.FIELDS)
+local term_bytes = cutter.new(function(layout) return cutter.fields(layout, Terms.FIELDS) end)
 
 local Masters = tables.class()
 
@@ -58,7 +56,7 @@ function Masters:learn(message)
 end
 
 function Masters:terms_of(order)
-  local key = term_bytes(order.data)
+  local key = term_bytes(order)
   local terms = self.terms[key]
   if terms then return terms end
   if self.term_count >= REMEMBERED_TERMS then self.terms, self.term_count = {}, 0 end
@@ -87,7 +85,7 @@ function Masters:check(order)
   local terms, fields, scales = self:terms_of(order), order.layout.by_name, SCALES[settings["nnf.amount-unit"]]
   for _, breach in ipairs(terms.breaches) do report(order, table.unpack(breach)) end
   for _, limit in ipairs(terms.limits) do
-    local value = numbers.double(order:raw(fields[limit.name]))
+    local value = numbers.double(order.data, fields[limit.name].from)
     if value ~= 0 and not allows(limit, value / scales[1]) and not allows(limit, value / scales[2]) then
       local expected = ("%s %s, %s"):format(limit.kind, numbers.grouped(limit.bound), limit.about)
       report(order, limit.name, expected, limit.predicts)

@@ -25,9 +25,10 @@ end
 
 local unpack = string.unpack or Struct and Struct.unpack
 
-function numbers.double(raw)
-  if unpack then return (unpack(">d", raw)) end
-  local b1, b2, b3, b4, b5, b6, b7, b8 = byte(raw, 1, 8)
+function numbers.double(data, from)
+  from = from or 1
+  if unpack then return (unpack(">d", data, from)) end
+  local b1, b2, b3, b4, b5, b6, b7, b8 = byte(data, from, from + 7)
   local sign, exponent = b1 >= 128 and -1 or 1, b1 % 128 * 16 + floor(b2 / 16)
   local fraction = (((((b2 % 16 * 256 + b3) * 256 + b4) * 256 + b5) * 256 + b6) * 256 + b7) * 256 + b8
   if exponent == 2047 then return fraction == 0 and sign * math.huge or 0 / 0 end

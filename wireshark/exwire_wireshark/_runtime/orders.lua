@@ -12,43 +12,56 @@ local fact_names = tables.memo(function(protocol)
   return tables.extend(tables.copy(protocol.order_constants), protocol.order_stamp)
 end)
 
-local fact_bytes = tables.memo(function(layout) return cutter(layout, fact_names[layout.protocol]) end)
+-- The order's key, and then its facts.
+local entry_bytes = cutter.new(function(layout)
+  return cutter.fields(layout, tables.extend({ layout.order_key }, fact_names[layout.protocol]))
+end)
 
-local function key_of(message)
-  local layout = message.layout
-  return (layout.order_series or "") .. text.trimmed(message:raw(layout.by_name[layout.order_key])):match("^0*(.*)")
+local function key_of(layout, raw)
+  return (layout.order_series or "") .. text.trimmed(raw):match("^0*(.*)")
 end
 
 local OrderBook = tables.class()
 
 function OrderBook.new()
-  -- A capture can hold a million orders, so each is its confirmation and one string of facts.
-  return setmetatable({ confirmations = {}, facts = {} }, OrderBook)
+  -- A capture can hold a million orders, few of which are ever changed. So each is three items of a
+  -- flat list (layout, message number, bytes), and gets its place in `places` only once one is looked up.
+  return setmetatable({ entries = {}, size = 0, places = {}, placed = 0 }, OrderBook)
 end
 
 function OrderBook:confirm(message)
-  local key = key_of(message)
-  self.confirmations[key], self.facts[key] = message, fact_bytes[message.layout](message.data)
+  local entries, size = self.entries, self.size
+  entries[size + 1] = message.layout
+  entries[size + 2] = message.number
+  entries[size + 3] = entry_bytes(message)
+  self.size = size + 3
+end
+
+function OrderBook:key_for(message)
+  local entries = self.entries
+  for at = self.placed + 1, self.size, 3 do
+    local layout = entries[at]
+    self.places[key_of(layout, sub(entries[at + 2], 1, layout.by_name[layout.order_key].size))] = at
+  end
+  self.placed = self.size
+  return key_of(message.layout, message:raw(message.layout.by_name[message.layout.order_key]))
 end
 
 function OrderBook:remove(message)
-  self.confirmations[key_of(message)] = nil
+  self.places[self:key_for(message)] = nil
 end
 
 -- The number of the confirming message, and by name each fact's spelling, value and field.
 function OrderBook:known(message)
-  local key = key_of(message)
-  local confirmation = self.confirmations[key]
-  if not confirmation then return nil end
-  local facts, at = {}, 0
-  for _, name in ipairs(fact_names[message.layout.protocol]) do
-    local field = confirmation.layout.by_name[name]
-    if field then
-      local spelled, value = field.codec.decode(sub(self.facts[key], at + 1, at + field.size))
-      facts[name], at = { spelled = spelled, value = value, field = field }, at + field.size
-    end
+  local place = self.places[self:key_for(message)]
+  if not place then return nil end
+  local layout, number, bytes = table.unpack(self.entries, place, place + 2)
+  local facts, at = {}, layout.by_name[layout.order_key].size
+  for _, field in ipairs(cutter.fields(layout, fact_names[layout.protocol])) do
+    local spelled, value = field.codec.decode(sub(bytes, at + 1, at + field.size))
+    facts[field.name], at = { spelled = spelled, value = value, field = field }, at + field.size
   end
-  return confirmation.number, facts
+  return number, facts
 end
 
 -- Stamps of dates and times sort as their ISO spellings do.

@@ -3,6 +3,7 @@
 -- what it takes for a retransmission. So no preference of TCP's can make a fault appear.
 
 local Connection = require("connection")
+local archive = require("archive")
 local display = require("display")
 local numbers = require("numbers")
 local protocols = require("protocols")
@@ -15,7 +16,7 @@ local stream_field, length_field = Field.new("tcp.stream"), Field.new("tcp.len")
 local port_field = Field.new("tcp.srcport")
 local HEADER_SIZE = 20
 
-local connections, histories, readings
+local connections, histories
 -- `tshark -2` without a filter has no fields in its first pass, so a visited frame may be unread.
 local last_read
 -- The frame whose reading a dissector has just shown.
@@ -24,7 +25,8 @@ local just_shown
 local tcp = {}
 
 function tcp.reset()
-  connections, histories, readings, last_read, just_shown = {}, {}, {}, 0, nil
+  connections, histories, last_read, just_shown = {}, {}, 0, nil
+  archive.reset()
 end
 
 -- In a tunnel there is more than one TCP header.
@@ -99,16 +101,21 @@ local function read(pinfo, frame, offered, named)
   local conversation = connection.conversation
   if not conversation or bytes == "" and not conversation.taken[1] then return nil end
   local reading = conversation:take_reading()
-  readings[frame] = reading
   display.locate(reading, bytes)
   local framer = half.framer
   if framer.buffer ~= "" and not (framer.searching or half.early or pinfo.visited) then
     reading.unfinished = #framer.buffer
   end
+  archive.keep(frame, reading)
   if offered and not (connection.bound or conversation.undecided) then
     connection.bound, pinfo.conversation = true, registry.protos[conversation.protocol.prefix]
   end
   return reading
+end
+
+local function reading_of(pinfo, frame, offered, named)
+  if frame > last_read then return read(pinfo, frame, offered, named) end
+  return archive.reading(frame)
 end
 
 -- Wireshark then links the segments of a message, and exports them together.
@@ -121,7 +128,7 @@ end
 -- Returns the number of bytes claimed. A heuristic claims only what is of its own protocol.
 function tcp.dissect(prefix, tvb, pinfo, tree, is_heuristic)
   local frame = pinfo.number
-  local reading = readings[frame] or frame > last_read and read(pinfo, frame, true, not is_heuristic and prefix)
+  local reading = reading_of(pinfo, frame, true, not is_heuristic and prefix)
   if not reading or is_heuristic and reading.conversation.protocol.prefix ~= prefix then return 0 end
   local size = tvb:len()
   if just_shown == frame then return size end
@@ -141,7 +148,7 @@ function tcp.watch(pinfo, tree)
     return true
   end
   local frame = pinfo.number
-  local reading = readings[frame] or frame > last_read and read(pinfo, frame)
+  local reading = reading_of(pinfo, frame)
   if reading and reading[1] then display.show(reading, pinfo, tree, frame, payload_tvb) end
   return reading
 end
