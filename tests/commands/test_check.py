@@ -179,8 +179,7 @@ def test_a_closed_pipe_is_quiet():
 
 def test_an_interrupt_is_quiet():
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    default = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
-    with subprocess.Popen([*COMMAND, "dump", "-"], preexec_fn=default, **pipes) as process:
+    with subprocess.Popen([*COMMAND, "dump", "-"], **pipes) as process:
         process.stdin.write(CLEAN.read_bytes())
         process.stdin.flush()
         assert b"Invitation" in process.stdout.readline()

@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -111,6 +112,13 @@ def test_verify_without_tshark_says_how_to_get_it(monkeypatch, home):
     assert "tshark is not installed; get it with `" in ran.stderr
 
 
+@pytest.mark.parametrize("user_id", [0, 1000])
+def test_only_root_is_warned_on_installing(exwire, monkeypatch, user_id):
+    monkeypatch.setattr("os.geteuid", lambda: user_id)
+    ran = exwire("wireshark", "install")
+    assert (ran.status, "as an ordinary user" in ran.err) == (0, user_id == 0)
+
+
 def test_verify_with_a_tshark_that_runs_no_lua(home):
     wrapper = home / "tshark"
     wrapper.write_text(
@@ -121,6 +129,7 @@ def test_verify_with_a_tshark_that_runs_no_lua(home):
     wrapper.chmod(0o755)
     ran = run_exwire("wireshark", "verify", REJECTED, "--tshark", wrapper)
     assert (ran.returncode, "did not load the plugin" in ran.stderr) == (2, True), ran.stderr
+    assert ("as an ordinary user" in ran.stderr) == (os.geteuid() == 0)
 
 
 @pytest.mark.parametrize(

@@ -108,13 +108,15 @@ def test_ibbs_over_http_is_labelled():
 
 def test_the_mse_api_is_labelled_inside_tls():
     keys = f"tls.keylog_file:{SAMPLES / 'http' / 'tls.keylog'}"
-    fields = "mse.request mse.reply_to mse.response_code _ws.col.Info"
-    found = rows(SAMPLES / "http" / "mse-tls-1.3.pcap", "mse", fields, "-2", "-o", keys)
+    capture = SAMPLES / "http" / "mse-tls-1.3.pcap"
+    found = rows(capture, "mse", "mse.request mse.reply_to mse.response_code", "-2", "-o", keys)
     assert [asked or answered for asked, answered, *_ in found] == [
         name for name in ("Login", "Holding upload", "Nil upload", "Logout") for _ in range(2)
     ]
     assert "914" in found[3][2].split(",")
-    assert "914 The total is not the pledged plus the free balance" in found[3][3]
+    # The column itself: in Wireshark 4.4 the field _ws.col.info lacks what a postdissector adds.
+    summaries = tshark(capture, "-Y", "mse", "-2", "-o", keys).splitlines()
+    assert "914 The total is not the pledged plus the free balance" in summaries[3]
 
 
 def test_a_refusals_code_is_named_and_another_login_is_left_alone(tmp_path):

@@ -11,6 +11,7 @@ from pyshark.capture.capture import TSharkCrashException
 from pyshark.tshark.tshark import TSharkNotFoundException, get_process_path
 
 from exwire import InputError, UsageError
+from exwire_wireshark._bridge import root_warning
 
 #: tshark has not heard of one of the plugin's protocols, or of its preference.
 _PLUGIN_UNKNOWN = re.compile(r'^"?(nnf|iml|ibbs)"? is n|exwire\.reveal')
@@ -66,8 +67,7 @@ def reported_failures(capture: PatientCapture) -> Iterator[None]:
             yield
     except TSharkCrashException:
         if _PLUGIN_UNKNOWN.search(capture.complaint):
-            raise UsageError(
-                "this tshark did not load the plugin; it needs version 4.0 or later, with Lua"
-            ) from None
+            needs = "this tshark did not load the plugin; it needs version 4.0 or later, with Lua"
+            raise UsageError("; ".join(filter(None, [needs, root_warning()]))) from None
         reason = capture.complaint or "it gave no reason"
         raise InputError(f"tshark failed on {capture.input_filepath}: {reason}") from None

@@ -25,6 +25,7 @@ def install(
     profile: Annotated[bool, typer.Option(help="Add the profile with colours and columns.")] = True,
 ) -> int:
     """Put the plugin in Wireshark's personal plugin folder, and add the profile "exwire"."""
+    from exwire_wireshark._bridge import root_warning
     from exwire_wireshark._install import PROFILE, install_plugin, install_profile, personal_folders
 
     folders = personal_folders()
@@ -33,6 +34,8 @@ def install(
         _say(f"Profile: {install_profile(folders.configuration)}")
     start = f"Start `wireshark -C {PROFILE}`" if profile else "Restart Wireshark"
     _say(f"{start}, open a capture, and filter on exwire.rule to see all that is wrong.")
+    if warning := root_warning():
+        _terminal.write([[(f"exwire: {warning}", "")]], sys.stderr)
     return FINE
 
 
