@@ -12,13 +12,6 @@ from exwire import InputError, UsageError
 PREFERENCES = {"tcp.try_heuristic_first": "TRUE", "udp.try_heuristic_first": "TRUE"}
 
 
-def root_warning() -> str | None:
-    """Wireshark itself does not say why the plugin is missing."""
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        return "newer versions of Wireshark load no user's plugin for root, so run this as an ordinary user"
-    return None
-
-
 @contextmanager
 def open_capture(
     path: str | os.PathLike[str],

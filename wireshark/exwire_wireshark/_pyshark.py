@@ -11,7 +11,7 @@ from pyshark.capture.capture import TSharkCrashException
 from pyshark.tshark.tshark import TSharkNotFoundException, get_process_path
 
 from exwire import InputError, UsageError
-from exwire_wireshark._bridge import root_warning
+from exwire_wireshark._root import root_warning
 
 #: tshark has not heard of one of the plugin's protocols, or of its preference.
 _PLUGIN_UNKNOWN = re.compile(r'^"?(nnf|iml|ibbs)"? is n|exwire\.reveal')

@@ -25,8 +25,8 @@ def install(
     profile: Annotated[bool, typer.Option(help="Add the profile with colours and columns.")] = True,
 ) -> int:
     """Put the plugin in Wireshark's personal plugin folder, and add the profile "exwire"."""
-    from exwire_wireshark._bridge import root_warning
     from exwire_wireshark._install import PROFILE, install_plugin, install_profile, personal_folders
+    from exwire_wireshark._root import root_warning
 
     folders = personal_folders()
     _say(f"Plugin:  {install_plugin(folder or folders.plugins)}")
